@@ -1,0 +1,1 @@
+"""Benchmarks: each sets methods side by side in one run."""

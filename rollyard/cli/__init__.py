@@ -1,0 +1,50 @@
+"""The `rollyard` command. Exit status: 0 a result, 1 none, 2 bad input or usage."""
+
+import os
+from typing import Any
+
+import click
+
+from rollyard.cli.lazy import LazyGroup
+
+COMMANDS = {
+    "solve": "solve",
+    "check": "check",
+    "report": "report",
+    "explain": "explain",
+    "example": "example",
+    "import-gtfs": "import_gtfs",
+    "generate": "generate",
+    "tusp": "tusp",
+    "tap": "tap",
+    "compare": "compare",
+    "study": "study",
+    "bench": "bench",
+    "site": "site",
+}
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class Main(LazyGroup):
+    def invoke(self, ctx: click.Context) -> Any:
+        from cases import InputError
+
+        # Nothing here gains from threaded linear algebra, and its thread pool slows start-up.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise BadInput(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise BadInput(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
+
+
+@click.group(cls=Main, modules=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="rollyard")
+def main() -> None:
+    """Plan which train units run which trips, and where they park in between."""

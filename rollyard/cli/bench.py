@@ -1,0 +1,18 @@
+"""`rollyard bench`."""
+
+import click
+
+from rollyard.cli.lazy import LazyGroup
+
+COMMANDS = {
+    "rolling-stock": "bench_rolling_stock",
+    "tusp": "bench_tusp",
+    "tap": "bench_tap",
+    "match": "bench_match",
+    "site": "bench_site",
+}
+
+
+@click.group("bench", cls=LazyGroup, modules=COMMANDS)
+def command() -> None:
+    """Time methods side by side, in one run."""

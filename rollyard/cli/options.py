@@ -1,0 +1,42 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Gap(click.ParamType):
+    name = "gap"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        try:
+            gap = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        except ValueError:
+            gap = math.nan
+        if not 0 <= gap < 1:
+            self.fail(f"{text!r} is not a gap. Write a share below 1 (0.01) or a percentage (1%).", param, ctx)
+        return gap
+
+
+class Seconds(click.ParamType):
+    name = "seconds"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        seconds: float = click.FLOAT.convert(value, param, ctx)
+        if not seconds >= 0:
+            self.fail(f"{value!r} is not a number of seconds.", param, ctx)
+        return seconds
+
+
+def gap_option(default: str = "0.1%") -> Decorator:
+    about = "Stop when the cost is proved to be this close to the best: 0, 0.01 or 1%."
+    return click.option("--gap", type=Gap(), default=default, show_default=True, help=about)
+
+
+def time_limit_option(default: float = 600, about: str = "Stop after this long, with the best result.") -> Decorator:
+    return click.option("--time-limit", type=Seconds(), default=default, show_default=True, help=about)
