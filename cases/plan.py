@@ -1,0 +1,60 @@
+"""Which units run each trip, where they start, and every move into and out of a depot."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where a unit stands at first. Position 1 is at end B. In a yard, `station` is ""."""
+
+    unit: str
+    station: str
+    track: str
+    position: int
+
+
+@dataclass(frozen=True)
+class Move:
+    """`move` is "in" (after `trip`) or "out" (for `trip`), by `end` "A" or "B" of the track."""
+
+    time: int
+    station: str
+    track: str
+    unit: str
+    move: str
+    trip: str
+    end: str = "A"
+
+
+@dataclass(frozen=True)
+class Activity:
+    """One step of a unit's day: a "trip", at `place` 1, 2 ... from the front, or a "stay" on a `track`.
+
+    The first stay has no `start` and the last no `end`. `km` is what the unit has driven when the step ends.
+    """
+
+    unit: str
+    type: str
+    step: int
+    activity: str
+    start: int | None
+    end: int | None
+    origin: str
+    destination: str
+    trip: str | None
+    place: int | None
+    track: str | None
+    km: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`trains` gives each trip's units, front first; none cancels it. `moves` are in time order."""
+
+    trains: Mapping[str, tuple[str, ...]]
+    start: tuple[Start, ...]
+    moves: tuple[Move, ...]
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    itineraries: tuple[Activity, ...] = ()
