@@ -1,0 +1,51 @@
+"""The daily limit on maintenance, kept on windows of days, and the choice of the days themselves.
+
+Jobs with windows can be given days if and only if no run of days [a, b] wholly contains more than
+(b - a + 1) maxMaint of the windows (Cambazard and Catusse, section 3.2; Buljubašić et al., section 4.1.3).
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from rsum.matching.problem import Leg, Problem, Way, Window
+from rsum.matching.result import Job, Match, Matching
+
+
+class Workshop:
+    """How many more jobs each run of days can take."""
+
+    def __init__(self, problem: Problem, legs: Iterable[Leg] = ()) -> None:
+        self._days = problem.days
+        self.room = {(first, last): (last - first + 1) * problem.max_maint for first, last in problem.spans()}
+        for leg in legs:
+            self.book(leg.way)
+
+    def load(self, way: Way) -> Counter[tuple[int, int]]:
+        """How many of a stay's jobs each run of days must hold."""
+        return Counter((a, b) for job in way for a in range(1, job.first + 1) for b in range(job.last, self._days + 1))
+
+    def fits(self, way: Way) -> bool:
+        return all(jobs <= self.room[span] for span, jobs in self.load(way).items())
+
+    def book(self, way: Way) -> None:
+        for span, jobs in self.load(way).items():
+            self.room[span] -= jobs
+
+
+def with_days(problem: Problem, legs: list[Leg]) -> Matching:
+    """Takes the jobs by last day, then first day, and gives each the first day that has room."""
+    booked: Counter[int] = Counter()
+    days: dict[int, list[int]] = {leg.departure: [] for leg in legs}
+    jobs: list[tuple[Window, int]] = [(window, leg.departure) for leg in legs for window in leg.way]
+    for window, departure in sorted(jobs, key=lambda job: (job[0].last, job[0].first)):
+        open_days = (day for day in range(window.first, window.last) if booked[day] < problem.max_maint)
+        day = next(open_days, window.last)
+        booked[day] += 1
+        days[departure].append(day)
+    return {
+        problem.departures[leg.departure].name: Match(
+            problem.trains[leg.train].name,
+            tuple(Job(window.job, day) for window, day in zip(leg.way, sorted(days[leg.departure]))),
+        )
+        for leg in sorted(legs, key=lambda leg: leg.departure)
+    }
