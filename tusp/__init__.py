@@ -1,0 +1,1 @@
+"""The train unit shunting problem: one depot, in which any unit of a type may serve a departure."""

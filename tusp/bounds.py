@@ -1,0 +1,124 @@
+"""Inequalities that look ahead from any state of a depot.
+
+Give each type a weight w, of either sign, and a toll λ ≥ 0. From now to any later move, each track keeps some of its
+units, loses the others, and gains at most the heaviest fill of the room that leaves. No more units are lost than
+depart. So for every later move τ
+
+    w · stock(τ) - λ · departures(now, τ)  ≤  Σ over tracks of max over what can be kept of
+                                              w · kept + heaviest fill - λ · lost.
+
+Weights that follow length give packing bounds. A weight of -1 on one type, with a toll on the others, gives digging
+bounds. The right side is a sum over tracks and the left depends on the moves alone, so both are tabled.
+
+A vector with one value per inequality is held in one integer, a field for each, so that all of them are added or
+compared in a single operation.
+"""
+
+import heapq
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+
+Vector = int
+Inequality = tuple[tuple[int, ...], tuple[int, ...]]
+
+UNIT = 12
+PROHIBITIVE = 20 * UNIT
+MOST_FILLS = 3000
+MOST_SINGLED_OUT = 8
+
+
+def _packing_weights(sizes: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """Lengths rounded to coarse measures, which is how room is lost, and to one fine measure."""
+    distinct = sorted(set(sizes))[-MOST_SINGLED_OUT:]
+    for measure in distinct:
+        for parts in (1, 2) if len(distinct) > 2 else (1,):
+            coarse = [size * parts // measure for size in sizes]
+            if max(coarse) <= 8:
+                yield tuple(UNIT * weight // math.gcd(*coarse) for weight in coarse)
+    yield (UNIT,) * len(sizes)
+    if len(distinct) > 2 or distinct[-1] % distinct[0]:
+        yield tuple(8 * UNIT * size // distinct[-1] for size in sizes)
+
+
+def _inequalities(sizes: tuple[int, ...]) -> Iterator[Inequality]:
+    kinds = range(len(sizes))
+    singled_out = kinds[:MOST_SINGLED_OUT]
+
+    def on(chosen: int, value: int, others: int = 0) -> tuple[int, ...]:
+        return tuple(value if kind == chosen else others for kind in kinds)
+
+    for weights in _packing_weights(sizes):
+        for toll in (1, UNIT // 4, UNIT // 2, UNIT, PROHIBITIVE):
+            yield weights, (toll,) * len(sizes)
+        for kind in singled_out if len(sizes) <= 4 else ():
+            for toll in (UNIT // 2, UNIT):
+                yield weights, on(kind, toll)
+    for kind in singled_out:
+        for toll in (UNIT // 4, UNIT // 2, UNIT, 2 * UNIT, PROHIBITIVE):
+            yield on(kind, -UNIT), on(kind, 0, toll)
+        for other in singled_out if len(sizes) > 2 else ():
+            if other != kind:
+                yield on(kind, -UNIT), on(other, UNIT)
+                yield on(kind, -UNIT), on(other, PROHIBITIVE)
+
+
+class Bounds:
+    """The inequalities for these unit sizes, in fields of `width` bits, on tracks up to `longest`."""
+
+    def __init__(self, sizes: tuple[int, ...], longest: int, width: int) -> None:
+        self.sizes = sizes
+        self._width = width
+        self._rows = rows = list(dict.fromkeys(_inequalities(sizes)))
+        self.ones = self._vector(1 for _ in rows)
+        self.signs = self.ones << (width - 1)
+        self.weights = [self._vector(weights[kind] for weights, _ in rows) for kind in range(len(sizes))]
+        self.tolls = [self._vector(tolls[kind] for _, tolls in rows) for kind in range(len(sizes))]
+        self._heaviest: dict[int, Vector] = {}
+        self._tabled_to = self._table_fills(longest)
+        self._fills = list(self._heaviest)
+
+    def holds(self, slack: Vector) -> bool:
+        """Whether no field is negative."""
+        return (slack + self.signs) & self.signs == self.signs
+
+    def maximum(self, first: Vector, second: Vector) -> Vector:
+        excess = first - second + self.signs
+        ahead = excess & self.signs
+        return second + (excess & (ahead - (ahead >> (self._width - 1))))
+
+    def weigh(self, counts: Iterable[int]) -> Vector:
+        return sum(count * weight for count, weight in zip(counts, self.weights))
+
+    def usable(self, room: int) -> int:
+        """The room without the part that no choice of units can fill."""
+        return self._fills[bisect_right(self._fills, room) - 1] if room <= self._tabled_to else room
+
+    def heaviest(self, room: int) -> Vector:
+        """At least the weight of any units that fit in this room."""
+        room = self.usable(room)
+        if room not in self._heaviest:
+            self._heaviest[room] = self._vector(
+                max(0, *(weight * room // size for weight, size in zip(weights, self.sizes)))
+                for weights, _ in self._rows
+            )
+        return self._heaviest[room]
+
+    def _vector(self, values: Iterable[int]) -> Vector:
+        return sum(value << (self._width * field) for field, value in enumerate(values))
+
+    def _table_fills(self, longest: int) -> int:
+        """Solve the knapsack for each length that units add up to, shortest first; return how far that went."""
+        waiting, best, heaviest = [0], {0: 0}, 0
+        while waiting:
+            if len(self._heaviest) == MOST_FILLS:
+                return waiting[0] - 1
+            fill = heapq.heappop(waiting)
+            self._heaviest[fill] = heaviest = self.maximum(heaviest, best.pop(fill))
+            for size, weight in zip(self.sizes, self.weights):
+                if fill + size in best:
+                    best[fill + size] = self.maximum(best[fill + size], heaviest + weight)
+                elif fill + size <= longest:
+                    best[fill + size] = heaviest + weight
+                    heapq.heappush(waiting, fill + size)
+        return longest

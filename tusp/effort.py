@@ -1,0 +1,26 @@
+"""Work counted in steps, so that a run can be repeated exactly."""
+
+import math
+
+from milp.budget import Budget
+
+POLL_STEPS = 64
+
+
+class Exhausted(Exception):
+    """The budget or the allowance of steps ran out."""
+
+
+class Effort:
+    def __init__(self, budget: Budget, limit: float = math.inf) -> None:
+        self.steps = 0
+        self.limit = limit
+        self._budget = budget
+        self._next_poll = 0
+
+    def step(self, steps: int = 1) -> None:
+        self.steps += steps
+        if self.steps >= self._next_poll:
+            if self.steps > self.limit or self._budget.spent:
+                raise Exhausted
+            self._next_poll = self.steps + POLL_STEPS
