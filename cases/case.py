@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from cases.errors import InputError
+
 FORMAT = 1
 TOLERANCE = 1e-6
 """Lengths and km are compared with this much slack, so that float sums do not decide what fits."""
@@ -120,6 +122,12 @@ class Case:
     def __post_init__(self) -> None:
         for table in ("unit_types", "tracks", "units", "trips", "stations", "targets"):
             object.__setattr__(self, table, tuple(getattr(self, table)))
+        # Imported here because the rules are written in terms of these records.
+        from cases.size import size_problems
+        from cases.validation import case_problems
+
+        if problems := case_problems(self) or list(size_problems(self)):
+            raise InputError(problems)
 
     def station(self, name: str) -> Station:
         """A station's rules; the defaults if `stations` has no row for it."""

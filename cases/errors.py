@@ -51,8 +51,11 @@ class InputError(ValueError):
         return "\n  ".join(lines)
 
 
-class InputWarning(UserWarning):
-    """Input that was read, but may not mean what its author meant."""
+def note(doubt: str | Problem) -> None:
+    """Points out input that was read, but may not mean what its author meant. By default it goes to standard error."""
+    import logging
+
+    logging.getLogger("rollyard").warning("Note: %s", doubt)
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from cases.output import StrPath
+
 
 @dataclass(frozen=True)
 class Start:
@@ -58,3 +60,12 @@ class Plan:
     moves: tuple[Move, ...]
     summary: Mapping[str, Any] = field(default_factory=dict)
     itineraries: tuple[Activity, ...] = ()
+
+    def write(self, path: StrPath) -> None:
+        """Writes a folder, or a workbook if `path` ends in .xlsx, whole or not at all.
+
+        An earlier result there is replaced. If a file of anyone else's is in the way, that is an `InputError`.
+        """
+        from cases.results import write_plan
+
+        write_plan(self, path)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cases.case import Track, Unit, UnitType
+from cases.errors import InputError
+from cases.output import StrPath
 from cases.plan import Start
 
 
@@ -48,6 +50,11 @@ class Yard:
     def __post_init__(self) -> None:
         for table in ("unit_types", "tracks", "movements", "stays", "units"):
             object.__setattr__(self, table, tuple(getattr(self, table)))
+        # Imported here because the rules are written in terms of these records.
+        from cases.validation import yard_problems
+
+        if problems := yard_problems(self):
+            raise InputError(problems)
 
 
 @dataclass(frozen=True)
@@ -58,3 +65,9 @@ class YardResult:
     stays: tuple[Stay, ...] = ()
     summary: Mapping[str, Any] = field(default_factory=dict)
     start: tuple[Start, ...] = ()
+
+    def write(self, path: StrPath) -> None:
+        """Writes a folder, or a workbook if `path` ends in .xlsx, by the same rules as `Plan.write`."""
+        from cases.results import write_yard_result
+
+        write_yard_result(self, path)

@@ -1,0 +1,152 @@
+"""Cases and yards as folders of CSV tables, or as workbooks."""
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, cast
+
+from cases import schema
+from cases.case import FORMAT, Case, Settings
+from cases.doubts import doubts, misspelt_stations
+from cases.errors import InputError, Problem, nearest, note
+from cases.loading import Loader
+from cases.output import StrPath
+from cases.sheets import Sheet, is_workbook, rendered, save, sheet
+from cases.sources import Files, key
+from cases.validation import case_problems, newer_format, yard_problems
+from cases.yard import Yard
+
+
+def read_case(path: StrPath) -> Case:
+    """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
+    loader = Loader(Path(path), (*schema.CASE, schema.SETTINGS))
+    settings, places = _read_settings(loader)
+    if "trips" not in loader.grids and {"movements", "stays"} & set(map(key, loader.names)):
+        raise InputError(Problem("is a yard, not a case; rollyard tusp and rollyard tap take yards", str(path)))
+    tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.CASE}
+    for name in ("unit_types", "trips"):
+        if not tables[name] and name not in loader.broken:
+            loader.give_up(name, [Problem("has no rows", loader.grids[name].table.name)])
+    draft = cast(Case, SimpleNamespace(**tables, settings=settings))
+    slips = [] if loader.broken else misspelt_stations(draft)
+    try:
+        if loader.problems or slips:
+            raise InputError(case_problems(draft, loader.broken) + slips)
+        case = Case(**tables, settings=settings, name=_name(path))
+    except InputError as error:
+        raise loader.fail(_locate(loader, places, problem) for problem in error.problems) from None
+    for doubt in doubts(case):
+        note(loader.locate(doubt))
+    return case
+
+
+def read_yard(path: StrPath) -> Yard:
+    """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
+    loader = Loader(Path(path), (*schema.YARD, schema.SETTINGS))
+    _read_settings(loader)
+    if not {"movements", "stays"} & {*loader.grids, *loader.broken}:
+        if "trips" in map(key, loader.names):
+            raise InputError(Problem("is a case, not a yard; rollyard solve takes cases", str(path)))
+        loader.give_up("movements", [Problem("a yard needs the table movements or the table stays", str(path))])
+    tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.YARD}
+    try:
+        if loader.problems:
+            raise InputError(yard_problems(cast(Yard, SimpleNamespace(**tables)), loader.broken))
+        return Yard(**tables, name=_name(path))
+    except InputError as error:
+        raise loader.fail(map(loader.locate, error.problems)) from None
+
+
+def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping[str, str] | None = None) -> None:
+    """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx.
+
+    Without `overwrite`, a file that is there and differs is an `InputError`. `notes` are further text files, by
+    name; in a workbook they become sheets.
+    """
+    sheets = {table.name: sheet(table, getattr(case, table.name)) for table in schema.CASE}
+    titles = list(dict.fromkeys(title for trip in case.trips for title in trip.extra))
+    header, rows = sheets["trips"]
+    if clash := [title for title in titles if key(title) in map(key, header)]:
+        raise InputError(Problem("an extra column cannot have the name of one of ours", "trips", column=clash[0]))
+    rows = [[*row, *map(trip.extra.get, titles)] for row, trip in zip(rows, case.trips)]
+    sheets["trips"] = Sheet([*header, *titles], rows)
+    values = [[column.name, getattr(case.settings, column.name)] for column in schema.SETTING_VALUES]
+    sheets["settings"] = Sheet(["setting", "value"], values)
+    _write(Path(path), sheets, overwrite, notes or {})
+
+
+def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
+    """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx. `overwrite` is as for `write_case`."""
+    # A table of an earlier yard in the same folder is emptied, or it would become part of this one.
+    sheets = {
+        table.name: sheet(table, getattr(yard, table.name))
+        for table in schema.YARD
+        if getattr(yard, table.name)
+        or not table.optional
+        or (table.name == "movements" and not yard.stays)
+        or Path(path, f"{table.name}.csv").is_file()
+    }
+    _write(Path(path), sheets, overwrite, {})
+
+
+def _write(path: Path, sheets: dict[str, Sheet], overwrite: bool, notes: Mapping[str, str]) -> None:
+    if is_workbook(path):
+        for name, text in notes.items():
+            first, *rest = text.splitlines() or [""]
+            sheets[Path(name).stem] = Sheet([first], [[line] for line in rest])
+        taken = [path.name] if path.exists() else []
+        files = {}
+    else:
+        files = rendered(sheets) | dict(notes)
+        there = Files(path, os.listdir(path) if path.is_dir() else [])
+        files = {there.find(name) or name: text for name, text in files.items()}
+        taken = [name for name, text in files.items() if name in there.names and there.read(name) != text.encode()]
+    if taken and not overwrite:
+        fault = f"would overwrite {', '.join(taken)}; choose another place, or remove what is there"
+        raise InputError(Problem(fault, str(path)))
+    save(path, sheets, files)
+
+
+def _name(path: StrPath) -> str:
+    whole = Path(os.path.abspath(path))
+    return whole.name if whole.is_dir() else whole.stem
+
+
+def _read_settings(loader: Loader) -> tuple[Settings, dict[str, Problem]]:
+    """The settings, and where each was given."""
+    values: dict[str, Any] = {}
+    places: dict[str, Problem] = {}
+    grid = loader.grids.get("settings")
+    if grid is None or "settings" in loader.broken:
+        return Settings(), places
+    columns = {key(column.name): column for column in schema.SETTING_VALUES}
+    for row, name, text in zip(grid.rows, grid.cells.get("setting", ()), grid.cells.get("value", ())):
+        column = columns.get(key(name))
+        if column is None:
+            names = [each.name for each in schema.SETTING_VALUES]
+            slip = nearest(name, names, 0.7)
+            fault = f"no such setting; {f'did you mean {slip}?' if slip else 'there are ' + ', '.join(names)}"
+            loader.problems.append(Problem(fault, grid.table.name, row, "setting", name))
+        elif column.name in places:
+            fault = f"repeated: row {places[column.name].row} has the same setting"
+            loader.problems.append(Problem(fault, grid.table.name, row, "setting", name))
+        else:
+            places[column.name] = Problem("", grid.table.name, row, "value", text)
+            try:
+                if text:
+                    values[column.name] = grid.spelling.value(column, text)
+            except ValueError as error:
+                loader.problems.append(Problem(f"{column.name}: {error}", grid.table.name, row, "value", text))
+    if FORMAT < values.get("format", FORMAT) < math.inf:
+        # Whatever else looks wrong may be right in that format.
+        raise InputError(_locate(loader, places, Problem(newer_format(values["format"]), "settings", None, "format")))
+    return Settings(**values), places
+
+
+def _locate(loader: Loader, places: dict[str, Problem], problem: Problem) -> Problem:
+    if problem.file != "settings":
+        return loader.locate(problem)
+    place = places.get(problem.column or "") or Problem("", str(loader.path))
+    return Problem(problem.message, place.file, place.row, place.column, place.value)

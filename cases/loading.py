@@ -1,0 +1,250 @@
+"""From a folder, zip or workbook to records, collecting every fault with its file, row, column and value."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from cases import limits
+from cases.cells import Spelling, clean
+from cases.encoding import encodings
+from cases.errors import InputError, Problem, nearest, note, quoted
+from cases.schema import CASE, Column, Kind, Schema
+from cases.sources import Files, key, open_files, read_bytes
+from cases.tables import Table, parse_table
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
+_OURS = {key(column.name) for schema in CASE for column in schema.columns}
+
+
+@dataclass
+class Grid:
+    """A table's cells by column: `cells` for the columns of its schema, `extra` for the others."""
+
+    table: Table
+    rows: list[int]
+    cells: dict[str, list[str]]
+    extra: dict[str, list[str]]
+    spelling: Spelling = field(init=False)
+
+
+class Loader:
+    """Reads the tables of `schemas` from `path`. Faults gather in `problems`, so that all are told at once.
+
+    `broken` names the tables that are missing or lack a column: rules that rest on them cannot be checked.
+    """
+
+    def __init__(self, path: Path, schemas: Sequence[Schema]) -> None:
+        self.path = path
+        self.problems: list[Problem] = []
+        self.broken: set[str] = set()
+        self.grids: dict[str, Grid] = {}
+        self._schemas = {schema.name: schema for schema in schemas}
+        self._unread: set[tuple[str | None, int | None, str | None]] = set()
+        tables, self.names = self._open()
+        self._require_tables(tables, self.names)
+        for name, table in tables.items():
+            try:
+                self.grids[name] = self._grid(table, self._schemas[name])
+            except InputError as error:
+                self.give_up(name, error.problems)
+
+    def records(self, name: str) -> list[Any]:
+        """A table's records. A cell that cannot be read is noted as a fault, and gets a value that fails no test."""
+        schema, grid = self._schemas[name], self.grids.get(name)
+        if grid is None:
+            return []
+        fields = [column.field for column in schema.columns]
+        columns = [self._values(grid, column) for column in schema.columns]
+        if name == "trips":
+            fields.append("extra")
+            columns.append(
+                [{title: str(cells[n]) for title, cells in grid.extra.items()} for n in range(len(grid.rows))]
+            )
+        return [schema.record(**dict(zip(fields, values))) for values in zip(*columns)]
+
+    def locate(self, problem: Problem) -> Problem:
+        """A problem that names a table and its n-th record, as one that names the file, row and cell."""
+        grid = self.grids.get(problem.file or "")
+        if grid is None:
+            return problem
+        if problem.row is None:
+            return replace(problem, file=grid.table.name)
+        cells = grid.cells.get(problem.column or "")
+        value = cells[problem.row - 1] if cells else None
+        return replace(problem, file=grid.table.name, row=grid.rows[problem.row - 1], value=value or None)
+
+    def fail(self, problems: Iterable[Problem] = ()) -> InputError:
+        """The error for all faults so far and these located ones, leaving out any that follow from an unread cell."""
+        fresh = [
+            each
+            for each in problems
+            if not {(each.file, each.row, each.column), (each.file, None, each.column)} & self._unread
+        ]
+        order = {self.grids[name].table.name: n for n, name in enumerate(self._schemas) if name in self.grids}
+        return InputError(
+            sorted(self.problems + fresh, key=lambda each: (order.get(each.file or "", -1), each.row or 0))
+        )
+
+    def _open(self) -> tuple[dict[str, Table], list[str]]:
+        """The tables that are there, and the names of all files or sheets."""
+        if self.path.suffix.lower() in WORKBOOKS and not self.path.is_dir():
+            from cases.workbook import read_tables
+
+            expected = {name: _titles(schema) for name, schema in self._schemas.items()}
+            return read_tables(str(self.path), read_bytes(self.path, limits.TABLE_BYTES), expected)
+        if self.path.is_file() and self.path.suffix.lower() != ".zip":
+            fault = "name the folder that holds the tables, or a workbook (.xlsx, .xls or .ods) with a sheet for each"
+            raise InputError(Problem(fault, str(self.path)))
+        with open_files(self.path, f"{next(iter(self._schemas))}.csv", limits.WORKBOOK_UNPACKED_BYTES) as files:
+            stems = [stem for stem, suffix in map(os.path.splitext, files.names) if suffix.lower() in _SUFFIXES]
+            return self._parse(dict(self._contents(files))), stems
+
+    def _contents(self, files: Files) -> Iterator[tuple[str, tuple[str, bytes]]]:
+        for name in self._schemas:
+            try:
+                if found := next(filter(None, (files.find(name + suffix) for suffix in _SUFFIXES)), None):
+                    yield name, (files.label(found), files.read(found, limits.TABLE_BYTES))
+            except InputError as error:
+                self.give_up(name, error.problems)
+
+    def _parse(self, contents: dict[str, tuple[str, bytes]]) -> dict[str, Table]:
+        texts = {label: data for label, data in contents.values() if not label.lower().endswith(WORKBOOKS)}
+        encoding, tables = encodings(texts), {}
+        for name, (label, data) in contents.items():
+            titles = _titles(self._schemas[name])
+            try:
+                if label not in texts:
+                    from cases.workbook import read_tables
+
+                    tables.update(read_tables(label, data, {name: titles}, any_name=True)[0])
+                elif max(data.count(b"\n"), data.count(b"\r")) > limits.TABLE_LINES:
+                    raise InputError(Problem(f"is past the limit of {limits.TABLE_LINES:,} lines", label))
+                else:
+                    tables[name] = parse_table(label, data, titles, encoding[label])
+            except InputError as error:
+                self.give_up(name, error.problems)
+        return tables
+
+    def _require_tables(self, tables: dict[str, Table], names: list[str]) -> None:
+        strangers = [name for name in names if key(name) not in map(key, self._schemas)]
+        for name, schema in self._schemas.items():
+            if name in tables or name in self.broken:
+                continue
+            slip = nearest(name, strangers, 0.85)
+            what = f"the sheet {name}" if self.path.suffix.lower() in WORKBOOKS else f"{name}.csv"
+            if slip:
+                self.give_up(
+                    name, [Problem(f"{what} is missing; is {quoted(slip)} meant to be it? Rename it", str(self.path))]
+                )
+            elif not schema.optional:
+                self.give_up(name, [Problem(f"{what} is missing", str(self.path))])
+            elif copy := next((each for each in strangers if key(name) in key(each)), None):
+                note(f"{self.path}: {quoted(copy)} is not read. If it is meant to be {what}, rename it.")
+
+    def _grid(self, table: Table, schema: Schema) -> Grid:
+        if not table.header and not schema.optional:
+            raise InputError(Problem(f"is empty; it needs a header, such as {','.join(_titles(schema))}", table.name))
+        places = {column.name: place for column in schema.columns if (place := table.index(column.name)) is not None}
+        others = {title: n for n, title in enumerate(map(clean, table.header)) if title and n not in places.values()}
+        if table.header:
+            self._check_header(table, schema, places, others)
+        numbers, rows = self._rows(table, schema.name)
+        cells, extra = (
+            {title: [clean(row[n]) for row in rows] for title, n in chosen.items()} for chosen in (places, others)
+        )
+        grid = Grid(table, numbers, cells, extra)
+
+        def of_kind(*kinds: Kind) -> Iterator[str]:
+            return chain.from_iterable(cells.get(each.name, ()) for each in schema.columns if each.kind in kinds)
+
+        figures = cells.get("value") or of_kind(Kind.NUMBER, Kind.INTEGER)
+        grid.spelling = Spelling(figures, of_kind(Kind.TIME), table.separator)
+        return grid
+
+    def _check_header(self, table: Table, schema: Schema, places: dict[str, int], others: dict[str, int]) -> None:
+        absent = [column.name for column in schema.columns if column.name not in places]
+        needed = [column.name for column in schema.columns if column.required or column.name in schema.needs]
+        if not places:
+            fault = f"has no header; the first row must name the columns ({', '.join(needed)})"
+            raise InputError(Problem(fault, table.name, table.header_row, value=", ".join(table.header)))
+        missing = {problem.column: problem for problem in table.missing(*needed)}
+        if missing:
+            self.broken.add(schema.name)
+            self._unread.update((table.name, None, column) for column in missing)
+        for title in list(others)[:200]:
+            if meant := _meant(title, absent, 0.8):
+                missing.pop(meant, None)
+                fault = f"is this meant to be the column {meant}? Rename it to that, or to something less like it"
+                self.problems.append(Problem(fault, table.name, table.header_row, title))
+            elif key(title) not in _OURS and (meant := _meant(title, absent, 0.7, True) or _meant(title, places, 0.8)):
+                note(Problem(f"is not used, although it is much like {meant}", table.name, table.header_row, title))
+        self.problems.extend(missing.values())
+
+    def _rows(self, table: Table, name: str) -> tuple[list[int], list[list[str]]]:
+        numbers, rows, width = list[int](), list[list[str]](), len(table.header)
+        most = min(limits.ROWS[name], limits.TABLE_CELLS // max(width, 1))
+        # Counting first costs a second pass, but keeps an oversized table out of memory.
+        for count, _ in enumerate(table.rows(), 1):
+            if count > most:
+                limit = f"{most:,} rows of {name}" if most == limits.ROWS[name] else f"{limits.TABLE_CELLS:,} cells"
+                raise InputError(Problem(f"is past the limit of {limit}", table.name))
+        for number, cells in table.rows():
+            if table.separator and len(cells) > width and "".join(cells[width:]).strip():
+                fault = (
+                    f"has {len(cells)} cells, but the header has {width}; put quotation marks round any value "
+                    f"that holds {table.separator!r}, such as a number with a decimal comma"
+                )
+                self.problems.append(Problem(fault, table.name, number, value=table.separator.join(cells)))
+            numbers.append(number)
+            rows.append(cells if len(cells) == width else cells[:width])
+        return numbers, rows
+
+    def _values(self, grid: Grid, column: Column) -> list[Any]:
+        stand_in = math.nan if column.kind in (Kind.NUMBER, Kind.INTEGER, Kind.TIME) else ""
+        stand_in = stand_in if column.required or stand_in != "" else column.blank
+        if column.name not in grid.cells:
+            return [stand_in if column.required else column.blank] * len(grid.rows)
+        values, known = [], dict[str, Any]()
+        for row, text in zip(grid.rows, grid.cells[column.name]):
+            try:
+                if type(text) is not str:
+                    values.append(grid.spelling.value(column, text))
+                    continue
+                if text not in known:
+                    known[text] = grid.spelling.value(column, text)
+                values.append(known[text])
+            except ValueError as error:
+                values.append(stand_in)
+                self.problems.append(Problem(str(error), grid.table.name, row, column.name, text or None))
+                self._unread.add((grid.table.name, row, column.name))
+        return values
+
+    def give_up(self, name: str, problems: Iterable[Problem]) -> None:
+        self.broken.add(name)
+        self.problems.extend(problems)
+
+
+def _titles(schema: Schema) -> list[str]:
+    return [column.name for column in schema.columns]
+
+
+def _meant(title: str, columns: Iterable[str], cutoff: float, in_part: bool = False) -> str | None:
+    """The column that a title is nearly: by a slip of the keys, by word order or, if allowed, by holding its words."""
+    words = set(re.findall(r"[^\W_]+", title.casefold()))
+    keys = {key(column): column for column in columns}
+    for column in keys.values():
+        ours = set(column.split("_"))
+        if (
+            words == ours
+            or sorted(key(title)) == sorted(key(column))
+            or (in_part and words and (ours < words or words < ours))
+        ):
+            return column
+    found = nearest(key(title), keys, cutoff)
+    return keys[found] if found else None
