@@ -35,7 +35,7 @@ def is_number(value: Any) -> bool:
 def misstated(summary: Mapping[str, Any], facts: Mapping[str, float]) -> Iterator[Fault]:
     """A fault for each fact that a summary leaves out or gets wrong. An empty summary claims nothing."""
     for name, fact in facts.items() if summary else ():
-        said = summary.get(name)
+        said: Any = summary.get(name)
         if not is_number(said) or abs(said - fact) > CENT:
             claim = f"gives {name} as {said}" if name in summary else f"does not give {name}"
             yield Fault("summary", f"the summary {claim}; it is {round(fact, 2):.15g}")

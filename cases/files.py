@@ -150,3 +150,9 @@ def _locate(loader: Loader, places: dict[str, Problem], problem: Problem) -> Pro
         return loader.locate(problem)
     place = places.get(problem.column or "") or Problem("", str(loader.path))
     return Problem(problem.message, place.file, place.row, place.column, place.value)
+
+
+def is_yard(path: StrPath) -> bool:
+    """Whether the tables at `path` are a yard's rather than a case's."""
+    names = set(map(key, Loader(Path(path), ()).names))
+    return "trips" not in names and bool(names & {"movements", "stays"})

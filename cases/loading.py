@@ -101,7 +101,7 @@ class Loader:
         if self.path.is_file() and self.path.suffix.lower() != ".zip":
             fault = "name the folder that holds the tables, or a workbook (.xlsx, .xls or .ods) with a sheet for each"
             raise InputError(Problem(fault, str(self.path)))
-        with open_files(self.path, f"{next(iter(self._schemas))}.csv", limits.WORKBOOK_UNPACKED_BYTES) as files:
+        with open_files(self.path, None, limits.WORKBOOK_UNPACKED_BYTES) as files:
             stems = [stem for stem, suffix in map(os.path.splitext, files.names) if suffix.lower() in _SUFFIXES]
             return self._parse(dict(self._contents(files))), stems
 

@@ -103,6 +103,11 @@ def read_yard_result(path: StrPath) -> YardResult:
     return YardResult(**tables, summary=summary)
 
 
+def holds_only_summary(path: StrPath) -> bool:
+    """Whether `path` is the result of a run that made no plan."""
+    return not set(map(key, Loader(Path(path), ()).names)).intersection(PLAN_TABLES) and bool(read_summary(path))
+
+
 def read_summary(path: StrPath) -> dict[str, Any]:
     """A result's summary; empty if it has none."""
     path = Path(path)
