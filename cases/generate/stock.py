@@ -1,0 +1,31 @@
+"""How many trains each depot needs if every train is one unit."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from cases.case import Trip
+
+
+class Stock(NamedTuple):
+    start: int
+    """The fewest trains that must start in the depot."""
+    peak: int
+    """The most that then stand in it at once."""
+
+
+def depot_stock(trips: Sequence[Trip], shunt_s: int) -> dict[str, Stock]:
+    """The stock of each station where a train starts or ends: the deficit function's highest value and its range."""
+    followers = {trip.next for trip in trips}
+    moves = defaultdict(list)
+    for trip in trips:
+        if trip.name not in followers:
+            moves[trip.origin].append((trip.departure - shunt_s, 1))
+        if trip.next is None:
+            moves[trip.destination].append((trip.arrival + shunt_s, -1))
+    stock = {}
+    for station in sorted(moves):
+        deficit = list(accumulate((out for _, out in sorted(moves[station])), initial=0))
+        stock[station] = Stock(max(deficit), max(deficit) - min(deficit))
+    return stock
