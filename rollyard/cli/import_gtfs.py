@@ -1,0 +1,45 @@
+"""`rollyard import-gtfs`."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cases.gtfs import import_gtfs
+
+
+@click.command("import-gtfs", context_settings={"show_default": True})
+@click.argument("feed", type=click.Path(path_type=Path))
+@click.option("--date", required=True, metavar="YYYY-MM-DD", help="The service day.")
+@click.option("--out", required=True, type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx.")
+@click.option("--days", default=1, help="Service days in a row.")
+@click.option(
+    "--min-turn", default=5.0, metavar="MINUTES", help="Shortest time from a train's arrival to its next trip."
+)
+@click.option("--max-wait", type=float, metavar="MINUTES", help="A train that would wait longer goes into the depot.")
+@click.option(
+    "--agency", "agencies", multiple=True, metavar="NAME", help="Only this agency, by id or name. Repeatable."
+)
+@click.option("--route", "routes", multiple=True, metavar="NAME", help="Only this route, by id or name. Repeatable.")
+@click.option(
+    "--route-type",
+    "route_types",
+    multiple=True,
+    metavar="TYPE",
+    help="Only this GTFS number, or rail, metro, tram, bus, ferry or cable. Repeatable.",
+)
+@click.option("--station-radius", default=500.0, metavar="METRES", help="Stops of one name this close are one station.")
+def command(feed: Path, out: Path, **options: Any) -> None:
+    """Make a case from a GTFS feed (a zip or a folder).
+
+    Takes the rail, metro and tram trips. The fleet, tracks and costs are invented stand-ins, with which
+    `rollyard solve` finds the smallest fleet.
+    """
+    imported = import_gtfs(feed, **options)
+    imported.write(out)
+    heading, *notes = imported.notes
+    click.echo(heading)
+    for note in notes:
+        click.echo(note, err=True)
+    click.echo(f"Wrote {out}. Next: rollyard solve {shlex.quote(str(out))} --out plan")
