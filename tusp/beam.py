@@ -18,9 +18,10 @@ class Beam:
     time, and narrows again once it is past that move. So the effort goes to the hard hours of a long sequence.
     """
 
-    def __init__(self, space: Space) -> None:
-        self.space = space
+    def __init__(self, space: Space, narrowest: int = NARROWEST) -> None:
+        self.space, self._narrowest = space, narrowest
         self.parking: Parking | None = None
+        self.stuck = False
         self._random = random.Random(0)
         self._work = self._sweep()
 
@@ -39,10 +40,11 @@ class Beam:
             moves = len(kept) - 1
             if moves > obstacle + 8:
                 tries = 0
+            self.stuck = tries > 1
             self.parking = self._finish(states, moves)
             if self.parking:
                 return
-            states = self._advance(states, moves, min(WIDEST, int(NARROWEST * GROW ** min(tries, 30))))
+            states = self._advance(states, moves, min(WIDEST, int(self._narrowest * GROW ** min(tries, 30))))
             if states:
                 kept.append(states[: 2 * NARROWEST])
             else:

@@ -48,13 +48,16 @@ class Parking:
     start: tuple[tuple[int, ...], ...]
     places: tuple[Place, ...]
 
+    def renumbered(self, kinds: list[int] | dict[int, int]) -> "Parking":
+        return Parking(tuple(tuple(kinds[kind] for kind in units) for units in self.start), self.places)
+
 
 @dataclass(frozen=True)
 class Verdict:
     """A parking if the depot is feasible. If it is infeasible, the first `failing` moves are proved to be.
 
     `failing` is 0 if the start alone does not fit. `shortest` says that one move fewer is proved feasible; it is false
-    only if the budget ran out first. `cause` is None unless it was asked for and settled.
+    only if the budget ran out first. The solvers leave `cause` to `tusp.reason.find_cause`.
     """
 
     status: Status

@@ -1,9 +1,10 @@
 """A depot's lengths as whole numbers, and its stock after each move."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from operator import le
 
-from tusp.depot import TOLERANCE, Depot
+from tusp.depot import TOLERANCE, Depot, Shunt
 
 PER_METRE = 10**9
 
@@ -38,3 +39,26 @@ def stocks(depot: Depot) -> Iterator[Counts]:
 def first_shortage(depot: Depot) -> int | None:
     """The length of the shortest prefix that takes out a unit which the depot does not have."""
     return next((moves for moves, stock in enumerate(stocks(depot)) if min(stock, default=0) < 0), None)
+
+
+def with_present_types(depot: Depot) -> tuple[Depot, list[int]]:
+    """The depot without the types that it never sees, and the old number of each type that is left."""
+    loose = loose_counts(depot)
+    present = {kind for move in set(depot.moves) for kind in move.types}
+    present.update(*(track.start for track in depot.tracks), (kind for kind, units in enumerate(loose) if units))
+    kinds = sorted(present)
+    if len(kinds) == len(depot.lengths):
+        return depot, kinds
+    tracks = tuple(track._replace(start=tuple(map(kinds.index, track.start))) for track in depot.tracks)
+    renumbered = {move: Shunt(move.out, tuple(map(kinds.index, move.types))) for move in set(depot.moves)}
+    moves = tuple(renumbered[move] for move in depot.moves)
+    return Depot(tuple(depot.lengths[kind] for kind in kinds), tracks, moves, tuple(loose[k] for k in kinds)), kinds
+
+
+def fullest(stocks: Iterable[Counts]) -> list[Counts]:
+    """The stocks that no other one contains."""
+    kept: list[Counts] = []
+    for stock in sorted(dict.fromkeys(stocks), key=sum, reverse=True):
+        if not any(all(map(le, stock, other)) for other in kept):
+            kept.append(stock)
+    return kept

@@ -1,7 +1,7 @@
 """Whether units fit on tracks at all, order aside: bin packing by bin completion."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, islice
+from itertools import accumulate, islice, pairwise
 from operator import mul, sub
 
 from tusp.bounds import UNIT, Bounds, Vector
@@ -71,7 +71,7 @@ class _Completion:
                 failed.add((len(path) - 1, path.pop()[0]))
             elif not any(left):
                 stages = [counts for counts, _ in path] + [left]
-                return [tuple(map(sub, before, after)) for before, after in zip(stages, stages[1:])]
+                return [tuple(map(sub, before, after)) for before, after in pairwise(stages)]
             elif len(path) < len(self.rooms) and (len(path), left) not in failed:
                 path.append((left, self._leftovers(len(path), left)))
         return None

@@ -1,55 +1,61 @@
 """The exact search for a parking, or for the shortest prefix of moves that has none."""
 
-from milp.budget import Budget
-from tusp.beam import Beam
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 from tusp.depot import Depot, Parking, Verdict
-from tusp.dive import Dive
 from tusp.effort import Effort, Exhausted
-from tusp.measure import first_shortage
+from tusp.measure import first_shortage, with_present_types
+from tusp.one_type import park_one_type
+from tusp.proof import settle
 from tusp.space import Space
 
+if TYPE_CHECKING:
+    from milp.budget import Budget
 
-def search(depot: Depot, budget: Budget, hint: Parking | None = None) -> Verdict:
-    effort = Effort(budget)
+
+def search(depot: Depot, budget: "Budget", hint: Parking | None = None, *, patience: float = math.inf) -> Verdict:
+    """Exact for any lengths, starts, ends and trains. The same depot always gets the same answer, time allowing.
+
+    `patience` limits the steps spent on shortening the failing prefix once the depot is proved infeasible. A step is
+    one state visited.
+    """
+    depot, kinds = with_present_types(depot)
+    if len(kinds) <= 1 and all(len(move.types) == 1 for move in depot.moves):
+        verdict = park_one_type(depot)
+    else:
+        verdict = _search(depot, Effort(budget), patience)
+    return replace(verdict, parking=verdict.parking.renumbered(kinds)) if verdict.parking else verdict
+
+
+def _search(depot: Depot, effort: Effort, patience: float) -> Verdict:
     failing = first_shortage(depot)
-    if not depot.lengths:
-        return Verdict("feasible", Parking(((),) * len(depot.tracks), ()))
     try:
         space = Space(depot if failing is None else depot.prefix(failing - 1), effort)
         if space.root is None:
             return Verdict("infeasible", failing=0, shortest=True)
-        failing = space.first_broken_bound() or failing
-        if failing is None:
-            outcome = settle(space)
-            if isinstance(outcome, Parking):
-                return Verdict("feasible", outcome)
-            failing = outcome
-        feasible = space.reached
-        stride = 1
-        while feasible + 1 < failing:
-            probe = space.prefix(max(failing - stride, (feasible + failing) // 2))
-            outcome = settle(probe)
-            if isinstance(outcome, Parking):
-                feasible = len(probe.moves)
-            else:
-                feasible, failing = max(feasible, probe.reached), outcome
-            stride *= 4
+        outcome = space.first_broken_bound() or failing or settle(space)
     except Exhausted:
         return Verdict("unknown") if failing is None else Verdict("infeasible", failing=failing)
+    if isinstance(outcome, Parking):
+        return Verdict("feasible", outcome)
+    effort.allow(patience)
+    return _shorten(space, outcome)
+
+
+def _shorten(space: Space, failing: int) -> Verdict:
+    """Bisects, but tries just below `failing` first, since the bounds often name the very move."""
+    feasible, stride = space.reached, 1
+    while feasible + 1 < failing:
+        probe = space.prefix(max(failing - stride, (feasible + failing) // 2))
+        try:
+            outcome = probe.first_broken_bound() or settle(probe)
+        except Exhausted:
+            return Verdict("infeasible", failing=failing)
+        if isinstance(outcome, Parking):
+            feasible = len(probe.moves)
+        else:
+            feasible, failing = max(feasible, probe.reached), outcome
+        stride *= 4
     return Verdict("infeasible", failing=failing, shortest=True)
-
-
-def settle(space: Space) -> Parking | int:
-    """A parking, or the length of a prefix that has none."""
-    dive = Dive(space)
-    steps = len(space.moves) + 30
-    dive.run(steps)
-    if not dive.done and (overflow := space.first_overflow()):
-        return overflow
-    beam = Beam(space)
-    while not dive.done:
-        beam.run(2 * steps)
-        if beam.parking:
-            return beam.parking
-        dive.run(steps)
-    return dive.parking or len(space.moves)

@@ -1,6 +1,7 @@
 """The states of a depot after each move, which the dive and the beam walk through."""
 
 from collections.abc import Iterator
+from copy import copy
 from operator import itemgetter, mul
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ class Space:
     """`root` is None if the start does not fit. With `unordered`, no unit blocks another."""
 
     def __init__(self, depot: Depot, effort: Effort, unordered: bool = False) -> None:
-        self.depot, self.moves, self.effort = depot, depot.moves, effort
+        self.depot, self.moves, self.effort, self.unordered = depot, depot.moves, effort, unordered
         sizes, lengths = whole_lengths(depot)
         self.stocks = list(stocks(depot))
         units = sum(self.stocks[0]) + sum(len(move.types) for move in depot.moves)
@@ -49,13 +50,11 @@ class Space:
         self._look_ahead()
         self.root = self._root(unordered)
         self.reached = 0
-        self.furthest = self.root
 
     def prefix(self, moves: int) -> "Space":
         """The same depot with fewer moves."""
-        shorter = Space.__new__(Space)
-        shorter.__dict__.update(self.__dict__)
-        shorter.moves, shorter.reached, shorter.furthest = self.moves[:moves], 0, self.root
+        shorter = copy(self)
+        shorter.moves, shorter.reached = self.moves[:moves], 0
         shorter._look_ahead()
         return shorter
 
@@ -94,7 +93,7 @@ class Space:
                 return None
         state = State(stacks, value + step.value, clutter + step.clutter, pool, (trail, track, step))
         if moves > self.reached:
-            self.reached, self.furthest = moves, state
+            self.reached = moves
         return state
 
     def is_last(self, state: State, moves: int) -> bool:
@@ -154,6 +153,9 @@ class Space:
     def _pool_fits(self, pool: Counts, stacks: tuple[Stack, ...]) -> bool:
         return self.fits(pool, tuple(sorted([stack.spare for stack in stacks if stack.spare])))
 
+    def _place_pool(self, pool: Counts, stacks: tuple[Stack, ...]) -> list[list[int]] | None:
+        return pack(self.bounds, pool, [stack.spare for stack in stacks], self.effort)
+
     def _root(self, unordered: bool) -> State | None:
         loose = loose_counts(self.depot)
         pool = loose if any(loose) else ()
@@ -190,8 +192,7 @@ class Space:
 
     def _parking(self, state: State) -> Parking:
         steps = list(_unwind(state.trail))[::-1]
-        spare = [stack.spare for stack in state.stacks]
-        loose = pack(self.bounds, state.pool, spare, self.effort) if state.pool else [[] for _ in spare]
+        loose = self._place_pool(state.pool, state.stacks) if state.pool else [[] for _ in state.stacks]
         assert loose is not None
         for track, step in reversed(steps):
             if step.drawn:

@@ -80,6 +80,8 @@ class Stacks:
         return self.get(stack.access, stack.room, stack.units) if stack.spare else stack
 
     def steps(self, stack: Stack, move: Shunt) -> tuple[Step, ...]:
+        if move in stack.steps:
+            return stack.steps[move]
         both_ends = stack.access is Access.TWO_ENDED and stack.units != stack.units[::-1]
         ends: tuple[End, ...] = ("A", "B") if both_ends else ("A",)
         steps = []
