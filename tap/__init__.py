@@ -8,6 +8,7 @@ if found.unparked:
 
 from tap.methods import park_all, solve
 from tap.problem import Assignment, Problem, Stay
+from tap.rematching import rematch
 from tap.swaps import swap_units
 
-__all__ = ["Assignment", "Problem", "Stay", "park_all", "solve", "swap_units"]
+__all__ = ["Assignment", "Problem", "Stay", "park_all", "rematch", "solve", "swap_units"]

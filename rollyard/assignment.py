@@ -1,0 +1,95 @@
+"""Track assignment for a yard of stays."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import tap
+from cases import InputError, Yard, YardResult, check_yard
+from cases.case import FORMAT, TOLERANCE
+from milp import Budget
+from tap.methods import METHODS
+from tap.swaps import ITERATIONS
+
+# Before swaps the default method needs only a good parking, not the proof that it is the best.
+PROOF_SECONDS = 5
+
+
+def assign_tracks(
+    yard: Yard,
+    method: str = "fast",
+    *,
+    swap: bool = False,
+    rematch: bool = False,
+    swap_iterations: int = ITERATIONS,
+    time_limit: float | None = 600,
+) -> YardResult:
+    """Parks as many of the yard's stays as possible. The result has passed the checker, even after Ctrl-C.
+
+    `swap` then exchanges departures within a type by a heuristic. `rematch` does so exactly, in place of `method`:
+    the most units parked, with the fewest changed departures.
+    """
+    if method not in METHODS:
+        raise InputError(f"there is no track assignment method {method!r}; choose from {', '.join(METHODS)}")
+    if rematch and (swap or method != "fast"):
+        raise InputError("re-matching is a method of its own; it goes with neither swaps nor another method")
+    problem, facts = stays_problem(yard), dict[str, Any](method="rematch" if rematch else method)
+    with Budget(time_limit).catching_interrupt() as budget:
+        if rematch:
+            found = tap.rematch(problem, budget)
+        elif swap:
+            share = min(0.8 * budget.left, PROOF_SECONDS) if method == "fast" else 0.8 * budget.left
+            start = tap.solve(problem, budget.within(share), method)
+            facts["unparked_before_swaps"] = start.unparked
+            found = tap.swap_units(problem, start, budget, iterations=swap_iterations)
+        else:
+            found = tap.solve(problem, budget, method)
+        return checked_result(yard, found, **facts, seconds=round(budget.elapsed, 4))
+
+
+def stays_problem(yard: Yard) -> tap.Problem:
+    if yard.movements or yard.units:
+        has = "movements" if yard.movements else "starting units"
+        raise InputError(f"{yard.name or 'this yard'} has {has}; rollyard tap takes stays, and rollyard tusp {has}")
+    lengths = {kind.name: kind.length_m for kind in yard.unit_types}
+    stays = (tap.Stay(stay.type, lengths[stay.type], stay.arrival, stay.departure) for stay in yard.stays)
+    return tap.Problem(tuple(track.length_m for track in yard.tracks), tuple(stays))
+
+
+def checked_result(yard: Yard, found: tap.Assignment, **facts: Any) -> YardResult:
+    stays = tuple(
+        replace(stay, departure=yard.stays[taken].departure, track=None if t is None else yard.tracks[t].name)
+        for stay, t, taken in zip(yard.stays, found.tracks, found.departures)
+    )
+    summary = {
+        "format": FORMAT,
+        "status": found.status,
+        "unparked": found.unparked,
+        "bound": found.bound,
+        "swaps": found.swaps,
+        "changed_departures": sum(old.departure != new.departure for old, new in zip(yard.stays, stays)),
+        "changed_departures_bound": found.changes_bound,
+        **facts,
+        **asdict(found.effort),
+        "notes": _notes(yard),
+    }
+    result = YardResult(stays=stays, summary={key: value for key, value in summary.items() if value is not None})
+    if faults := check_yard(yard, result):
+        raise RuntimeError(f"Rollyard made a parking that breaks a rule, which is a bug: {faults[0].message}")
+    return result
+
+
+def _notes(yard: Yard) -> list[str]:
+    notes = []
+    if free := [track.name for track in yard.tracks if track.access == "free"]:
+        notes.append(
+            f"Track assignment uses one end of each track, so these free tracks count as dead ends: {', '.join(free)}. "
+            "Their other ends might park more; rollyard tusp uses both."
+        )
+    longest = max((track.length_m for track in yard.tracks), default=0)
+    for kind in yard.unit_types:
+        if kind.length_m > longest + TOLERANCE and (count := sum(stay.type == kind.name for stay in yard.stays)):
+            notes.append(
+                f"Type {kind.name} ({kind.length_m:.10g} m) is longer than every track (at most {longest:.10g} m), "
+                f"which leaves {count} of the stays unparked."
+            )
+    return notes

@@ -1,0 +1,59 @@
+"""`rollyard tap`."""
+
+from pathlib import Path
+
+import click
+
+from cases import YardResult, read_yard
+from cases.results import check_destination
+from rollyard.cli.options import time_limit_option
+
+METHODS = ("fast", "bac1", "bac2", "bap", "fel")
+MOST_NAMED = 20
+
+
+@click.command("tap")
+@click.argument("yard", type=click.Path(path_type=Path))
+@click.option("--out", required=True, type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx.")
+@click.option(
+    "--method",
+    type=click.Choice(METHODS, case_sensitive=False),
+    default="fast",
+    show_default=True,
+    help="The others are the published methods. All but fel are exact.",
+)
+@click.option("--swap", is_flag=True, help="Let units of one type exchange departures, so that more can be parked.")
+@click.option("--swap-iterations", type=click.IntRange(0), help="Most rounds of --swap.  [default: 30]")
+@click.option("--rematch", is_flag=True, help="Like --swap, but exact and slower: changes the fewest departures.")
+@time_limit_option()
+def command(
+    yard: Path, out: Path, method: str, swap: bool, swap_iterations: int | None, rematch: bool, time_limit: float
+) -> None:
+    """Put a yard's stays on dead-end tracks, leaving out as few as possible."""
+    if swap_iterations is not None and not swap:
+        raise click.UsageError("--swap-iterations needs --swap.")
+    data = read_yard(yard)
+    check_destination(out, ("stays",))
+    from rollyard.assignment import ITERATIONS, assign_tracks
+
+    rounds = ITERATIONS if swap_iterations is None else swap_iterations
+    result = assign_tracks(data, method, swap=swap, rematch=rematch, swap_iterations=rounds, time_limit=time_limit)
+    result.write(out)
+    for note in result.summary["notes"]:
+        click.echo(f"Note: {note}", err=True)
+    click.echo("\n".join([*_account(result), f"Wrote {out}"]))
+
+
+def _account(result: YardResult) -> list[str]:
+    said, count = result.summary, len(result.stays)
+    lines = [f"{said['status']}: {count - said['unparked']:,} of {count:,} stays parked in {said['seconds']:.2f} s"]
+    if left := [stay.unit for stay in result.stays if stay.track is None]:
+        more = f" and {len(left) - MOST_NAMED:,} more" if len(left) > MOST_NAMED else ""
+        lines.append(f"Unparked: {', '.join(left[:MOST_NAMED])}{more}")
+    if said["bound"] < said["unparked"]:
+        lines.append(f"Not proved best: at least {said['bound']:,} must be left out")
+    if said["swaps"]:
+        lines.append(f"Swaps: {said['swaps']:,}, which change {said['changed_departures']:,} departures")
+    if 0 < said.get("changed_departures_bound", 0) < said["changed_departures"]:
+        lines.append(f"Not proved best: at least {said['changed_departures_bound']:,} departures must change")
+    return lines
