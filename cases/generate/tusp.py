@@ -1,13 +1,13 @@
 """Invented shunting yards, which fill nearly to the brim and empty again. They may or may not be parkable."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from cases.case import Track, Unit, UnitType
 from cases.errors import InputError
 from cases.yard import Movement, Yard
 
-FLEETS = {
+FLEETS: dict[int, dict[str, float]] = {
     1: {"S": 42},
     2: {"S": 42, "L": 84},
     3: {"S": 35, "M": 50, "L": 75},
@@ -18,23 +18,23 @@ STARTS = ("empty", "given", "free")
 WITH_THE_TIDE = 0.8
 
 
-def generate_shunting_yard(
+def tusp_yard(
     arrivals: int = 40,
     *,
     tracks: int = 5,
     types: int = 2,
-    fill: float = 0.9,
+    tightness: float = 0.9,
     two_ended: float = 0.0,
     start: str = "empty",
     seed: int = 0,
 ) -> Yard:
-    """At its fullest, units take the share `fill` of the tracks' length. The share `two_ended` of the tracks is open at
+    """At the fullest, units take the share `tightness` of all track. The share `two_ended` of the tracks is open at
     both ends. A yard that starts "empty" also ends so; otherwise it starts full, with "given" or "free" places.
     """
     if arrivals < 1 or tracks < 1 or types < 1:
         raise InputError("a yard needs at least one arrival, one track and one type")
-    if not (0 < fill <= 1 and 0 <= two_ended <= 1):
-        raise InputError("fill is a share above 0 and up to 1, and two_ended a share from 0 to 1")
+    if not (0 < tightness <= 1 and 0 <= two_ended <= 1):
+        raise InputError("tightness is a share above 0 and up to 1, and two_ended a share from 0 to 1")
     if start not in STARTS:
         raise InputError(f"start is one of {', '.join(STARTS)}, not {start!r}")
     rng = random.Random(seed)
@@ -43,7 +43,7 @@ def generate_shunting_yard(
     lengths = sorted(rng.choices(TRACK_LENGTHS, k=tracks))
     opened = set(rng.sample(range(tracks), round(two_ended * tracks)))
     rails = [Track("", str(n + 1), length, "free" if n in opened else "lifo") for n, length in enumerate(lengths)]
-    limit = max(fill * sum(lengths), *fleet.values())
+    limit = max(tightness * sum(lengths), *fleet.values())
     units = [] if start == "empty" else list(_starting_units(rng, kinds, rails, limit, start == "given"))
     moves = _tides(rng, fleet, [unit.type for unit in units], arrivals, limit, start == "empty")
     time, movements = 5 * 3600, []
@@ -67,7 +67,7 @@ def _starting_units(
 
 
 def _tides(
-    rng: random.Random, fleet: dict, stock: list[str], arrivals: int, limit: float, ends_empty: bool
+    rng: random.Random, fleet: Mapping[str, float], stock: list[str], arrivals: int, limit: float, ends_empty: bool
 ) -> Iterator[tuple[str, str]]:
     """Mostly arrivals until the yard is full, then mostly departures until it is less than half full, and so on."""
     names = list(fleet)
