@@ -87,7 +87,9 @@ def whole(text: str) -> int:
 
 
 def number(text: str) -> float:
-    """A comma is a decimal mark: degrees have no thousands, and distances are checked against the map."""
+    """The last comma or point is the decimal mark: degrees have no thousands, and distances are checked on the map."""
+    if "," in text:
+        text = "".join(text.split()).replace("," if text.rfind(",") < text.rfind(".") else ".", "")
     try:
         value = float(text.replace(",", "."))
     except ValueError:

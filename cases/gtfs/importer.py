@@ -76,6 +76,7 @@ def import_gtfs(
         runs = _runs(source, listings, services, station_radius, notes)
     min_turn_s = round(min_turn * 60)
     trips = chain(runs, min_turn_s, max_wait * 60, notes)
+    notes += _imbalance(trips)
     case, fewest = stand_in_case(trips, min_turn_s, f"{source.stem} {dates[0]}", notes)
     lines = {trip.extra["line"] for trip in trips}
     heading = (
@@ -84,6 +85,14 @@ def import_gtfs(
         f"need {counted(fewest, 'train')}."
     )
     return GtfsImport(case, fewest, (heading, *notes))
+
+
+def _imbalance(trips: Sequence[Trip]) -> list[str]:
+    surplus = Counter(trip.destination for trip in trips) - Counter(trip.origin for trip in trips)
+    if not surplus:
+        return []
+    where = listed(f"{station} ({count:,})" for station, count in surplus.most_common())
+    return [f"More trips end than start at {where}. Empty runs, which feeds omit, could save trains."]
 
 
 def _several(choice: Collection[str | int]) -> list[str]:

@@ -14,6 +14,7 @@ from cases.gtfs.stops import Stop
 from cases.times import DAY, format_time, parse_time
 
 MOST_CALLS = 5_000_000
+_BLANKS = ("", "nan", "na", "n/a", "null")
 
 
 class Listing(NamedTuple):
@@ -106,7 +107,7 @@ def _read_calls(feed: Feed, wanted: Container[str], stops: Mapping[str, Stop]) -
             stops[stop],
             table.parse("arrival_time", arrival or departure, _time) if arrival or departure else None,
             table.parse("departure_time", departure or arrival, _time) if arrival or departure else None,
-            table.parse("shape_dist_traveled", distance, number) if distance else None,
+            table.parse("shape_dist_traveled", distance, number) if distance.lower() not in _BLANKS else None,
         )
         calls[trip].append(call)
     return calls

@@ -231,7 +231,18 @@ def test_a_zip_is_read_from_its_inner_folder(feed, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("distance", "km"), [("5280", 1.609), ("1", 1.609), ("1750", 1.75), ("1.75", 1.75), ("40", 1.601), ("0", 1.601)]
+    ("distance", "km"),
+    [
+        ("5280", 1.609),
+        ("1", 1.609),
+        ("1750", 1.75),
+        ("1.75", 1.75),
+        ("40", 1.601),
+        ("0", 1.601),
+        ("NaN", 1.601),
+        ('"1,750.0"', 1.75),
+        ('"1.750,0"', 1.75),
+    ],
 )
 def test_the_unit_of_distance_is_found_from_the_map(feed, distance, km):
     assert trips(feed(stop_times=calls(("6:00:00", "a", 1, "0"), ("6:10:00", "b", 2, distance))))[0].km == km
@@ -278,6 +289,11 @@ def test_a_long_wait_and_a_night_are_spent_in_the_depot(feed):
     ]
     assert imported.fewest_trains == 1
     assert any("No trips run on 2024-01-13, 2024-01-14" in note for note in imported.notes)
+
+
+def test_stations_where_trains_pile_up_are_named(feed):
+    assert "More trips end than start at Bro (3)" in notes(feed(), days=3)
+    assert "More trips end" not in notes(feed(**timetable(("t", "a", "b", 0, 10), ("u", "b", "a", 20, 30))))
 
 
 def random_trips(seed, blocks):
