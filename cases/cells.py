@@ -18,6 +18,7 @@ _NUMBER = {
     )
     for point, group in (".,", ",.")
 }
+_ODS_DURATION = re.compile(r"(-?)P(?:(\d{1,4})D)?T(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,8}(?:\.\d+)?)S)?")
 _DAY_ZERO = re.compile(r"(?:1900-01-(\d\d)|(\d\d)[./]01[./]1900|1/(\d\d?)/1900)[ T](.+)")
 
 
@@ -103,6 +104,10 @@ class Spelling:
         # A spreadsheet shows 25:10 as ten past one on 1 January 1900, unless the cell is formatted as a duration.
         if found := _DAY_ZERO.fullmatch(text):
             return int(found[1] or found[2] or found[3]) * DAY + parse_time(found[4])
+        if (found := _ODS_DURATION.fullmatch(text)) and any(found.groups()):
+            sign, *parts = found.groups(0)
+            seconds = round(sum(float(part) * unit for part, unit in zip(parts, (DAY, 3600, 60, 1))))
+            return -seconds if sign else seconds
         return parse_time(text)
 
 

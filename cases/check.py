@@ -10,7 +10,7 @@ from typing import Any
 from cases.case import Case, UnitType
 from cases.check_trains import Duty, Trains, connection_faults, duties, train_faults
 from cases.faults import CENT, Fault, is_number, misstated
-from cases.plan import Move, Plan
+from cases.plan import ListedTrains, Move, Plan
 from cases.sidings import Sidings
 from cases.times import format_time
 
@@ -82,6 +82,8 @@ def _known_trains(case: Case, plan: Plan, kinds: Mapping[str, UnitType]) -> tupl
                 faults.append(Fault("trains", f"{unit} {what}", trip.name, unit, time=trip.departure))
         trains[trip.name] = tuple(unit for unit in listed if unit in kinds)
     faults += [Fault("trains", "the case has no such trip", trip) for trip in plan.trains if trip not in trains]
+    if isinstance(plan.trains, ListedTrains):
+        faults += [Fault("trains", "the trip has more than one row in trains", trip) for trip in plan.trains.repeated]
     return trains, faults
 
 

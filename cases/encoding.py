@@ -39,19 +39,27 @@ def _unicode_form(name: str, data: bytes) -> str | None:
     if not marked and head.count(0) > len(head) / 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if not marked and (b"\0" in data or data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))):
-        raise InputError(Problem(f"is not a text file; if it is a workbook, name it .xlsx or {_CURE}", name))
+        raise InputError(
+            Problem(f"is not a text file: it holds binary bytes. If it is a workbook, name it .xlsx; or {_CURE}", name)
+        )
     if not marked and data.isascii():
         return "utf-8"
     try:
         data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
         before = error.object[: error.start]
-        # Several well-formed sequences are no accident: this is UTF-8 with something else pasted in.
-        if marked or len(before) - len(before.decode("utf-8")) > 6:
-            fault = f"holds bytes that are not {error.encoding.upper()}, unlike the text before them; {_CURE}"
+        if marked or _mostly_utf8(data[:_SAMPLE_BYTES]):
+            fault = f"holds bytes that are not {error.encoding.upper()}, unlike the rest; {_CURE}"
             raise InputError(Problem(fault, name, before.count(b"\n") + 1)) from None
         return None
     return marked or "utf-8"
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """More well-formed letters than broken ones are no accident: this is UTF-8 with something else pasted in."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 2 * broken + 1
 
 
 def _sample(files: Iterable[bytes]) -> bytes:

@@ -13,9 +13,10 @@ from cases.doubts import doubts, misspelt_stations
 from cases.errors import InputError, Problem, nearest, note
 from cases.loading import Loader
 from cases.output import StrPath
+from cases.ranges import newer_format
 from cases.sheets import Sheet, is_workbook, rendered, save, sheet
 from cases.sources import Files, key
-from cases.validation import case_problems, newer_format, yard_problems
+from cases.validation import case_problems, yard_problems
 from cases.yard import Yard
 
 

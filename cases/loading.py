@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -13,13 +12,15 @@ from cases import limits
 from cases.cells import Spelling, clean
 from cases.encoding import encodings
 from cases.errors import InputError, Problem, nearest, note, quoted
-from cases.schema import CASE, Column, Kind, Schema
+from cases.headers import header_problems
+from cases.numeric_ids import restore_ids
+from cases.schema import Column, Kind, Schema
 from cases.sources import Files, key, open_files, read_bytes
 from cases.tables import Table, parse_table
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
-_OURS = {key(column.name) for schema in CASE for column in schema.columns}
+_MOST_PROBLEMS = 10_000
 
 
 @dataclass
@@ -53,6 +54,8 @@ class Loader:
                 self.grids[name] = self._grid(table, self._schemas[name])
             except InputError as error:
                 self.give_up(name, error.problems)
+        if any(grid.table.separator is None for grid in self.grids.values()):
+            restore_ids(str(path), self._id_columns())
 
     def records(self, name: str) -> list[Any]:
         """A table's records. A cell that cannot be read is noted as a fault, and gets a value that fails no test."""
@@ -90,6 +93,12 @@ class Loader:
         return InputError(
             sorted(self.problems + fresh, key=lambda each: (order.get(each.file or "", -1), each.row or 0))
         )
+
+    def _id_columns(self) -> Iterator[tuple[str, list[str]]]:
+        for name, grid in self.grids.items():
+            for column in self._schemas[name].columns:
+                if column.kind in (Kind.ID, Kind.IDS) and column.name in grid.cells and name != "settings":
+                    yield column.name, grid.cells[column.name]
 
     def _open(self) -> tuple[dict[str, Table], list[str]]:
         """The tables that are there, and the names of all files or sheets."""
@@ -153,7 +162,12 @@ class Loader:
         places = {column.name: place for column in schema.columns if (place := table.index(column.name)) is not None}
         others = {title: n for n, title in enumerate(map(clean, table.header)) if title and n not in places.values()}
         if table.header:
-            self._check_header(table, schema, places, others)
+            problems, missing = header_problems(table, schema, places, others)
+            self.problems += problems
+            self.broken.update([schema.name] if missing else [])
+            self._unread.update((table.name, None, column) for column in missing)
+        else:
+            note(f"{table.name} is empty.")
         numbers, rows = self._rows(table, schema.name)
         cells, extra = (
             {title: [clean(row[n]) for row in rows] for title, n in chosen.items()} for chosen in (places, others)
@@ -166,25 +180,6 @@ class Loader:
         figures = cells.get("value") or of_kind(Kind.NUMBER, Kind.INTEGER)
         grid.spelling = Spelling(figures, of_kind(Kind.TIME), table.separator)
         return grid
-
-    def _check_header(self, table: Table, schema: Schema, places: dict[str, int], others: dict[str, int]) -> None:
-        absent = [column.name for column in schema.columns if column.name not in places]
-        needed = [column.name for column in schema.columns if column.required or column.name in schema.needs]
-        if not places:
-            fault = f"has no header; the first row must name the columns ({', '.join(needed)})"
-            raise InputError(Problem(fault, table.name, table.header_row, value=", ".join(table.header)))
-        missing = {problem.column: problem for problem in table.missing(*needed)}
-        if missing:
-            self.broken.add(schema.name)
-            self._unread.update((table.name, None, column) for column in missing)
-        for title in list(others)[:200]:
-            if meant := _meant(title, absent, 0.8):
-                missing.pop(meant, None)
-                fault = f"is this meant to be the column {meant}? Rename it to that, or to something less like it"
-                self.problems.append(Problem(fault, table.name, table.header_row, title))
-            elif key(title) not in _OURS and (meant := _meant(title, absent, 0.7, True) or _meant(title, places, 0.8)):
-                note(Problem(f"is not used, although it is much like {meant}", table.name, table.header_row, title))
-        self.problems.extend(missing.values())
 
     def _rows(self, table: Table, name: str) -> tuple[list[int], list[list[str]]]:
         numbers, rows, width = list[int](), list[list[str]](), len(table.header)
@@ -223,6 +218,8 @@ class Loader:
                 values.append(stand_in)
                 self.problems.append(Problem(str(error), grid.table.name, row, column.name, text or None))
                 self._unread.add((grid.table.name, row, column.name))
+                if len(self.problems) > _MOST_PROBLEMS:
+                    raise self.fail([Problem(f"reading stopped after {_MOST_PROBLEMS:,} faults")]) from None
         return values
 
     def give_up(self, name: str, problems: Iterable[Problem]) -> None:
@@ -232,19 +229,3 @@ class Loader:
 
 def _titles(schema: Schema) -> list[str]:
     return [column.name for column in schema.columns]
-
-
-def _meant(title: str, columns: Iterable[str], cutoff: float, in_part: bool = False) -> str | None:
-    """The column that a title is nearly: by a slip of the keys, by word order or, if allowed, by holding its words."""
-    words = set(re.findall(r"[^\W_]+", title.casefold()))
-    keys = {key(column): column for column in columns}
-    for column in keys.values():
-        ours = set(column.split("_"))
-        if (
-            words == ours
-            or sorted(key(title)) == sorted(key(column))
-            or (in_part and words and (ours < words or words < ours))
-        ):
-            return column
-    found = nearest(key(title), keys, cutoff)
-    return keys[found] if found else None

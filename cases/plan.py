@@ -1,6 +1,7 @@
 """Which units run each trip, where they start, and every move into and out of a depot."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,6 +50,15 @@ class Activity:
     place: int | None
     track: str | None
     km: float
+
+
+class ListedTrains(dict[str, tuple[str, ...]]):
+    """Trains as a file lists them. Unlike a mapping, a file can give a trip twice, and the checker must know."""
+
+    def __init__(self, rows: Iterable[tuple[str, tuple[str, ...]]] = ()) -> None:
+        rows = list(rows)
+        super().__init__(rows)
+        self.repeated = [trip for trip, times in Counter(trip for trip, _ in rows).items() if times > 1]
 
 
 @dataclass(frozen=True)

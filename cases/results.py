@@ -16,11 +16,11 @@ from cases.encoding import encodings
 from cases.errors import InputError, Problem
 from cases.loading import WORKBOOKS, Loader
 from cases.output import StrPath, require_writable
-from cases.plan import Plan
+from cases.plan import ListedTrains, Plan
+from cases.ranges import newer_format
 from cases.schema import Schema, Train
 from cases.sheets import Sheet, is_workbook, rendered, save, sheet
 from cases.sources import key, open_files, read_bytes
-from cases.validation import newer_format
 from cases.yard import YardResult
 
 SUMMARY = "summary.json"
@@ -73,7 +73,7 @@ def check_destination(path: StrPath, tables: Sequence[str] = PLAN_TABLES) -> lis
         ours = [name for name in ours if name not in ("movements.csv", "stays.csv")]
     wanted = {SUMMARY, *(f"{name}.csv" for name in tables)}
     if foreign := sorted(name for name in there if name.casefold() in wanted and name not in ours):
-        fault = f"holds {', '.join(foreign)}, which Rollyard did not write and will not replace; choose another folder"
+        fault = f"holds {', '.join(foreign)}, which Rollyard did not write and will not replace; choose another place"
         raise InputError(Problem(fault, str(path)))
     return ours
 
@@ -81,16 +81,11 @@ def check_destination(path: StrPath, tables: Sequence[str] = PLAN_TABLES) -> lis
 def read_plan(path: StrPath) -> Plan:
     """Reads a plan's folder or workbook, also one made or changed by hand. Only `check_plan` says if it is valid."""
     tables, summary, loader = _read(Path(path), schema.PLAN[:-1])
-    trains: dict[str, tuple[str, ...]] = {}
-    for row, (trip, units) in enumerate(tables["trains"], 1):
-        if trip in trains and trip:
-            loader.problems.append(
-                loader.locate(Problem("repeated: an earlier row has the same trip", "trains", row, "trip"))
-            )
-        trains[trip] = units
     if loader.problems:
         raise loader.fail()
-    return Plan(trains, tables["start"], tables["moves"], summary, _read_itineraries(Path(path), loader))
+    return Plan(
+        ListedTrains(tables["trains"]), tables["start"], tables["moves"], summary, _read_itineraries(Path(path), loader)
+    )
 
 
 def read_yard_result(path: StrPath) -> YardResult:

@@ -1,119 +1,38 @@
 """What makes a case or a yard sound. Problems name a table and count its records from 1."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any
 
-from cases import limits, schema
-from cases.case import FORMAT, TOLERANCE, Case
-from cases.cells import one_of
+from cases import schema
+from cases.case import TOLERANCE, Case
 from cases.errors import Problem, nearest, quoted
-from cases.schema import Column, Kind, Schema
+from cases.ranges import WRONG_TYPE, setting_problems, value_problems
 from cases.times import DAY, format_time
 from cases.yard import Yard
 
 Problems = Iterator[Problem]
 Rule = tuple[set[str], Callable[[Any], Problems]]
 
-_CONTROL = re.compile(r"[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_WRONG_TYPE = "is of the wrong type"
 _SUGGESTIONS = 20
 
 
 def case_problems(case: Case, broken: Collection[str] = ()) -> list[Problem]:
     """All that is wrong with a case, leaving out rules that rest on the `broken` tables."""
-    problems = [*_settings(case), *_cells(case, schema.CASE)]
+    problems = [*setting_problems(case), *value_problems(case, schema.CASE)]
     return problems + _rules(case, problems, broken, _CASE_RULES)
 
 
 def yard_problems(yard: Yard, broken: Collection[str] = ()) -> list[Problem]:
     """All that is wrong with a yard, leaving out rules that rest on the `broken` tables."""
-    problems = list(_cells(yard, schema.YARD))
+    problems = list(value_problems(yard, schema.YARD))
     return problems + _rules(yard, problems, broken, _YARD_RULES)
 
 
-def newer_format(version: float) -> str:
-    return f"format {version:g} is newer than this Rollyard, which reads format {FORMAT}; upgrade Rollyard"
-
-
 def _rules(data: Any, found: list[Problem], broken: Collection[str], rules: list[Rule]) -> list[Problem]:
-    unusable = {problem.file for problem in found if problem.message == _WRONG_TYPE}.union(broken)
+    unusable = {problem.file for problem in found if problem.message == WRONG_TYPE}.union(broken)
     return [problem for tables, rule in rules if not tables & unusable for problem in rule(data)]
-
-
-def _settings(case: Case) -> Problems:
-    for column in schema.SETTING_VALUES:
-        value = getattr(case.settings, column.name)
-        if complaint := _complaint(column, value):
-            yield Problem(f"{column.name} {complaint}", "settings", None, column.name, value)
-        elif column.name == "format" and value > FORMAT:
-            yield Problem(newer_format(value), "settings", None, "format", value)
-
-
-def _cells(data: Case | Yard, schemas: Iterable[Schema]) -> Problems:
-    for table in schemas:
-        records = getattr(data, table.name)
-        if len(records) > limits.ROWS[table.name]:
-            yield Problem(f"is past the limit of {limits.ROWS[table.name]:,} rows of {table.name}", table.name)
-            continue
-        for column in table.columns:
-            previous: Any = column
-            for row, value in enumerate(map(attrgetter(column.field), records), 1):
-                if value is previous:
-                    continue
-                if complaint := _complaint(column, value):
-                    yield Problem(complaint, table.name, row, column.name, value)
-                else:
-                    previous = value
-
-
-def _complaint(column: Column, value: Any) -> str | None:
-    if value is None:
-        return None if column.blank is None else _WRONG_TYPE
-    match column.kind:
-        case Kind.ID:
-            return None if value == "" == column.blank else _id_complaint(value)
-        case Kind.IDS:
-            return None if isinstance(value, tuple) and all(isinstance(name, str) for name in value) else _WRONG_TYPE
-        case Kind.WORD:
-            return None if value in column.words else one_of(column.words)
-        case Kind.FLAG:
-            return None if value in (True, False) else "must be True or False"
-    if type(value) is not int and not isinstance(value, Real):
-        return _WRONG_TYPE
-    return _number_complaint(column, value)
-
-
-def _id_complaint(value: Any) -> str | None:
-    if not isinstance(value, str):
-        return _WRONG_TYPE
-    if not value or value != value.strip():
-        return "must not be blank, or start or end with a space"
-    if len(value) > limits.ID_CHARACTERS:
-        return f"is past the limit of {limits.ID_CHARACTERS} characters"
-    return (
-        None
-        if value.isprintable() or not _CONTROL.search(value)
-        else "must not hold a line break or a control character"
-    )
-
-
-def _number_complaint(column: Column, value: Any) -> str | None:
-    if value != value:
-        return "not a number"
-    if value > column.most:
-        limit = f"{column.most // DAY} days" if column.kind is Kind.TIME else f"{column.most:,.0f}"
-        return f"is past the limit of {limit}"
-    if value < column.least:
-        return f"must be at least {column.least:g}" if column.least > 0 else "must not be negative"
-    if column.positive and value == 0:
-        return "must be more than 0"
-    if column.kind is not Kind.NUMBER and type(value) is not int and not isinstance(value, Integral):
-        return "must be a whole number"
-    return None
 
 
 def _repeats(table: str, column: str, keys: Iterable[Hashable], what: str = "") -> Problems:

@@ -78,7 +78,7 @@ def _unpacked(label: str, data: bytes, wanted: list[str], any_name: bool) -> dic
     if done.returncode == 0:
         return dict(json.loads(done.stdout))
     said = done.stderr.decode("utf-8", "replace").strip()
-    if "memory allocation" in said or "MemoryError" in said:
+    if any(words in said for words in ("memory allocation", "MemoryError", "Cell limit")):
         fault = (
             f"needs more than the limit of {limits.WORKBOOK_MEMORY_BYTES // limits.MB} MB to open; "
             "delete any stray cells far below or to the right of the tables"
