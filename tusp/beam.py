@@ -21,7 +21,6 @@ class Beam:
     def __init__(self, space: Space, narrowest: int = NARROWEST) -> None:
         self.space, self._narrowest = space, narrowest
         self.parking: Parking | None = None
-        self.stuck = False
         self._random = random.Random(0)
         self._work = self._sweep()
 
@@ -40,7 +39,6 @@ class Beam:
             moves = len(kept) - 1
             if moves > obstacle + 8:
                 tries = 0
-            self.stuck = tries > 1
             self.parking = self._finish(states, moves)
             if self.parking:
                 return

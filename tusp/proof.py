@@ -1,53 +1,99 @@
-"""Settles one depot: the dive, the beam and dives backwards in time take turns, until one of them has the answer."""
+"""Settles one depot. A dive nearly always does; if not, several searches take turns until one has the answer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from operator import attrgetter
 
 from tusp.beam import Beam
 from tusp.depot import Depot, DepotTrack, Parking, Shunt
 from tusp.dive import Dive
 from tusp.space import Space
 
-LONGEST_WINDOW = 60
-MARGINS = (4, 12, 36)
 TURN = 40
+LONGEST_WINDOW = 60
+MARGINS = (3, 12)
+HEAD_START = 100
+PRICES_AFTER = 300
+
+Search = Iterator[Parking | int | None]
+"""Yields None after each turn, until it has a parking or the length of a prefix that has none. It may give up."""
+
+
+@dataclass
+class _Runner:
+    search: Search
+    share: float
+    clock: float = 0
 
 
 def settle(space: Space) -> Parking | int:
     """A parking, or the length of a prefix that has none."""
-    dive = Dive(space)
+    dive, effort = Dive(space), space.effort
     dive.run(len(space.moves) + TURN)
-    if not dive.done and (overflow := space.first_overflow()):
+    if dive.done:
+        return dive.parking or len(space.moves)
+    if overflow := space.first_overflow():
         return overflow
-    beam, refutation = Beam(space), _refute(space)
+    delay = HEAD_START + len(space.moves)
+    runners = [
+        _Runner(_beam(space), 1),
+        _Runner(_dive(dive), 1, delay / 2),
+        _Runner(_refute(space, lambda end: _backwards(space, end), len(space.moves)), 1.5, delay),
+        _Runner(_refute(space, space.prefix, len(space.moves) - 1), 1, delay),
+        _Runner(_priced(space), 3, delay + PRICES_AFTER),
+    ]
+    while True:
+        runner, before = min(runners, key=attrgetter("clock")), effort.steps
+        outcome = next(runner.search, 0)
+        if outcome:
+            return outcome
+        if outcome is not None:
+            runners.remove(runner)
+        runner.clock += max(TURN, effort.steps - before) / runner.share
+
+
+def _dive(dive: Dive) -> Search:
     while not dive.done:
-        beam.run(3 * TURN)
-        if beam.parking:
-            return beam.parking
-        if beam.stuck and (failing := next(refutation)):
-            return failing
+        yield None
         dive.run(TURN)
-    return dive.parking or len(space.moves)
+    yield dive.parking or len(dive.space.moves)
 
 
-def _refute(space: Space) -> Iterator[int | None]:
-    """Looks for a failing prefix just beyond the furthest move made so far, one turn at a time.
+def _beam(space: Space) -> Search:
+    beam = Beam(space)
+    while True:
+        beam.run(TURN)
+        yield beam.parking
 
-    The moves that lead up to a failure often fail from any start. Backwards from the failure, a dive meets that
-    conflict at once, where forwards it would first try every parking of the harmless moves before it.
-    """
+
+def _priced(space: Space) -> Search:
+    if not space.unordered:
+        from tusp.priced_search import priced_search
+
+        yield from priced_search(space)
+
+
+def _refute(space: Space, window: Callable[[int], Space], last: int) -> Search:
+    """Dives into prefixes that end just beyond the furthest move made so far, to prove one of them infeasible."""
     dives: dict[int, Dive] = {}
     while True:
         ends = {min(len(space.moves), (space.reached // margin + 2) * margin) for margin in MARGINS}
-        dives = {end: dives.get(end) or Dive(_backwards(space, end)) for end in sorted(ends)}
+        dives = {end: dives.get(end) or Dive(window(end)) for end in sorted(ends) if end <= last}
         for end, dive in dives.items():
-            if not dive.done:
-                dive.run(2 * TURN)
-                yield end if dive.done and not dive.parking else None
+            dive.run(TURN)
+            if dive.done and not dive.parking:
+                yield end
+            if dive.space.depot is space.depot:
+                space.reached = max(space.reached, dive.space.reached)
         yield None
 
 
 def _backwards(space: Space, end: int) -> Space:
-    """The last moves of a prefix in reverse, from any parking of the stock after them."""
+    """The last moves of a prefix in reverse, from any parking of the stock after them.
+
+    The moves that lead up to a failure often fail from any start. Backwards, a dive meets that conflict at once, where
+    forwards it would first try every parking of the harmless moves before it.
+    """
     depot = space.depot
     moves = tuple(Shunt(not out, kinds[::-1]) for out, kinds in depot.moves[max(0, end - LONGEST_WINDOW) : end][::-1])
     tracks = tuple(DepotTrack(track.length, track.two_ended) for track in depot.tracks)

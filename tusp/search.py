@@ -14,6 +14,8 @@ from tusp.space import Space
 if TYPE_CHECKING:
     from milp.budget import Budget
 
+FIRST_STRIDE = 4
+
 
 def search(depot: Depot, budget: "Budget", hint: Parking | None = None, *, patience: float = math.inf) -> Verdict:
     """Exact for any lengths, starts, ends and trains. The same depot always gets the same answer, time allowing.
@@ -45,17 +47,20 @@ def _search(depot: Depot, effort: Effort, patience: float) -> Verdict:
 
 
 def _shorten(space: Space, failing: int) -> Verdict:
-    """Bisects, but tries just below `failing` first, since the bounds often name the very move."""
-    feasible, stride = space.reached, 1
+    """Climbs from the furthest move made, as parkings come cheaper than proofs. If no search has run, a bound gave
+    `failing`, and most likely named the very move.
+    """
+    feasible, stride, searched = space.reached, FIRST_STRIDE, space.reached > 0
     while feasible + 1 < failing:
-        probe = space.prefix(max(failing - stride, (feasible + failing) // 2))
+        moves = min(feasible + stride, (feasible + failing) // 2) if searched else failing - 1
+        probe = space.prefix(moves)
         try:
             outcome = probe.first_broken_bound() or settle(probe)
         except Exhausted:
             return Verdict("infeasible", failing=failing)
+        searched = True
         if isinstance(outcome, Parking):
-            feasible = len(probe.moves)
+            feasible, stride = moves, 2 * stride
         else:
             feasible, failing = max(feasible, probe.reached), outcome
-        stride *= 4
     return Verdict("infeasible", failing=failing, shortest=True)
