@@ -98,8 +98,6 @@ def _solve(model: Model, request: Request, seconds: float) -> Solution:
         cbc.add_constr(cbc.add_var(ub=1) <= 1)
     # CBC knows nothing of the offset, so its relative gap would mean something else.
     cbc.max_mip_gap, cbc.max_mip_gap_abs = request.gap if model.offset >= 0 else 0.0, request.absolute_gap
-    # CBC's preprocessing has returned points that break rows.
-    cbc.preprocess = 0
     cutoff = request.cutoff
     if np.isfinite(cutoff):
         cbc.cutoff = cutoff - model.offset

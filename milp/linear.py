@@ -25,6 +25,10 @@ class LinearProgram:
         self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
         self._highs.setOptionValue("presolve", "on" if presolve else "off")
 
+    def choose_method(self) -> None:
+        """Lets each solve take the primal method after new columns and the dual one after new rows."""
+        self._highs.setOptionValue("simplex_strategy", 0)
+
     @property
     def column_count(self) -> int:
         return int(self._highs.getNumCol())
@@ -36,14 +40,15 @@ class LinearProgram:
     def add_columns(
         self,
         cost: ArrayLike,
-        entries: Sequence[tuple[ArrayLike, ArrayLike]],
+        entries: Sequence[tuple[ArrayLike, ArrayLike]] | Matrix,
         lower: ArrayLike = 0.0,
         upper: ArrayLike = math.inf,
     ) -> range:
         """`entries` has each new column's (rows, values)."""
-        first, count = self.column_count, len(entries)
+        first = self.column_count
+        count = len(entries.start) - 1 if isinstance(entries, Matrix) else len(entries)
         if count:
-            start, index, value = Matrix.of_lines(entries)
+            start, index, value = entries if isinstance(entries, Matrix) else Matrix.of_lines(entries)
             bounds = (_spread(part, count) for part in (cost, lower, upper))
             self._highs.addCols(count, *bounds, len(value), start[:-1], index, value)
         return range(first, first + count)
@@ -55,6 +60,11 @@ class LinearProgram:
             lower, upper = np.array([row[2:] for row in rows], dtype=float).T.copy()
             self._highs.addRows(len(rows), lower, upper, len(value), start[:-1], index, value)
         return range(first, first + len(rows))
+
+    def add_empty_rows(self, lower: Vector, upper: Vector) -> range:
+        first, nothing = self.row_count, np.zeros(0, dtype=np.int32)
+        self._highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), dtype=np.int32), nothing, np.zeros(0))
+        return range(first, first + len(lower))
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         index = np.asarray(columns, dtype=np.int32).ravel()

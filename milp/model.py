@@ -126,6 +126,13 @@ class Model:
     def is_integral(self, point: Vector) -> bool:
         return bool(np.all((np.abs(point - np.rint(point)) <= 1e-6) | (np.array(self.integer) == 0)))
 
+    def allows(self, point: Vector) -> bool:
+        """Whether the point keeps every row and bound."""
+        rows, columns, values = self.entries()
+        levels = np.r_[point, np.bincount(rows, values * point[columns], self.row_count)]
+        lower, upper = np.r_[self.lower, self.row_lower], np.r_[self.upper, self.row_upper]
+        return bool(np.all((levels >= lower - 1e-4) & (levels <= upper + 1e-4)))
+
     def rounded(self, point: Vector) -> Vector:
         return np.where(np.array(self.integer), np.rint(point), point)
 

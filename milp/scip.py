@@ -63,15 +63,7 @@ class Problem:
     def point(self, solution: Any) -> Vector:
         """A solution's values; None stands for the current node's."""
         point = self.fixed.copy()
-        if solution is None:
-            solution = self.scip.createSol(None, initlp=True) if self.scip.getLPSolstat() == 1 else None
-            owned = solution is not None
-        else:
-            owned = False
-        read = solution.__getitem__ if solution is not None else lambda variable: self.scip.getSolVal(None, variable)
-        point[self.free] = [read(variable) for variable in self.variables]
-        if owned:
-            self.scip.freeSol(solution)
+        point[self.free] = [self.scip.getSolVal(solution, variable) for variable in self.variables]
         return point
 
     def bound(self) -> float:
@@ -176,7 +168,7 @@ def _configure(scip: Any, request: Request) -> None:
 def _attach(problem: Problem, separator: Separator) -> LazyRows:
     scip, handler = problem.scip, LazyRows(problem, separator)
     scip.setParams(LAZY_SETTINGS)
-    often = 1 if type(separator).at_fractional is not Separator.at_fractional else -1
+    often = 1 if separator.cuts_fractional else -1
     last = -9_000_000
     scip.includeConshdlr(handler, "lazy", "", sepapriority=1000, enfopriority=last, chckpriority=last, sepafreq=often)
     scip.addPyCons(scip.createCons(handler, "lazy", initial=False, propagate=False))

@@ -32,6 +32,11 @@ class Undecided(Exception):
 class Separator:
     """Rows that belong to a model but are too many to write down. Every one must hold for the whole model."""
 
+    @property
+    def cuts_fractional(self) -> bool:
+        """Whether `at_fractional` is worth calling."""
+        return type(self).at_fractional is not Separator.at_fractional
+
     def at_integer(self, point: Vector) -> Sequence[Row]:
         """Rows that this integer point breaks. None means that it is feasible."""
         raise NotImplementedError

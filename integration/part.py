@@ -1,0 +1,102 @@
+"""What every method keeps for one independent part of a case."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cases import Case
+from integration.counting import CountingCut
+from integration.depots import DepotCheck, DepotSolver
+from integration.no_good import NoGood
+from integration.schedule import Parked, Schedule
+from milp import Budget
+from rsp.flow import idle_cost
+from rsp.network import Network
+from tusp.depot import Depot, Status, Verdict
+
+Cut = CountingCut | NoGood
+
+
+@dataclass(frozen=True)
+class Options:
+    solver: str = "scip"
+    gap: float = 0.0
+    published: bool = False
+    parking: bool = True
+    # How far above its bound one part's cost may lie and still count as optimal.
+    tolerance: float = 1e-3
+
+
+class Part:
+    """A method works on it in steps, so that all parts have a plan before any is polished.
+
+    `bound` is always a proof, and `best` can always be parked.
+    """
+
+    def __init__(self, case: Case, options: Options) -> None:
+        self.options = options
+        self.network = Network(case, keep_sides=any(unit.km_left is not None for unit in case.units))
+        self.checks = [DepotCheck(self.network, depot, self._depot_solver()) for depot in self.network.depots]
+        self.cuts: list[dict[Cut, None]] = [{} for _ in self.checks]
+        self.best: Schedule | None = None
+        self.bound = 0.0
+        # False until the method itself has found a plan: cancelling everything does not count.
+        self.planned = False
+        # True once the method has nothing more to try.
+        self.ended = False
+        # False once it has used a cut that may remove a plan.
+        self.exact = True
+        # The station whose starting units found no place.
+        self.unplaced: str | None = None
+
+    def step(self, budget: Budget) -> None:
+        raise NotImplementedError
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else math.inf
+
+    @property
+    def slack(self) -> float:
+        """How much cheaper than `best` a plan must be to be worth finding."""
+        return max(self.options.tolerance, self.options.gap * self.cost)
+
+    @property
+    def finished(self) -> bool:
+        return self.ended or self.cost - self.bound <= self.slack * (1 + 1e-9) + 1e-7
+
+    def offer(self, schedule: Schedule) -> None:
+        if schedule.cost < self.cost:
+            self.best = schedule
+        self.planned = True
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def cancel_everything(self, budget: Budget) -> Status:
+        """The plan that exists whenever the starting units fit their tracks."""
+        depots = []
+        for check in self.checks:
+            verdict = _search(check.problem(check.idle), budget) if self.options.parking else Verdict("feasible")
+            if verdict.status != "feasible":
+                self.unplaced = check.depot.station
+                return verdict.status
+            depots.append(Parked(check.idle, verdict.parking))
+        changes = self.network.changes
+        idle = changes[np.flatnonzero((changes.arriving == 0) & (changes.leaving == 0))]
+        self.best = Schedule(float(idle.cost.sum()) + idle_cost(self.network), idle, tuple(depots))
+        return "feasible"
+
+    def _depot_solver(self) -> DepotSolver:
+        if not self.options.published:
+            return _search
+        from tusp.mip import solve_mip
+
+        return solve_mip
+
+
+def _search(depot: Depot, budget: Budget) -> Verdict:
+    from tusp.search import search
+
+    return search(depot, budget)

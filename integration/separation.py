@@ -1,0 +1,90 @@
+"""The depots as lazy rows of a flow model."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from integration.no_good import Demands
+from integration.part import Cut, Part
+from integration.schedule import Parked, Schedule
+from milp import Budget, Row, Separator, Undecided, Vector
+from rsp.flow import FlowModel
+
+
+class DepotSeparator(Separator):
+    """Hands the part each plan that can be parked, and each cut, so that both outlive this model.
+
+    A check gets `patience` seconds. If that is too few, the plan is set aside by a row that is no cut: the row stays
+    in this model alone, `set_aside` becomes true, and nothing that the engine concludes from then on is a proof.
+    """
+
+    def __init__(self, part: Part, flow: FlowModel, budget: Budget, patience: float = math.inf) -> None:
+        self.part, self.flow, self.budget, self.patience = part, flow, budget, patience
+        self.set_aside = False
+        # The least cost of the plans that this model leaves out.
+        self.outside = math.inf
+
+    @property
+    def cuts_fractional(self) -> bool:
+        return self.part.options.parking and not self.part.options.published
+
+    def known_rows(self) -> list[Row]:
+        return [cut.row(inventory) for inventory, cuts in zip(self.flow.inventories, self.part.cuts) for cut in cuts]
+
+    def on_bound(self, bound: float) -> None:
+        if not self.set_aside:
+            self.part.prove(min(bound, self.outside))
+
+    def at_fractional(self, point: Vector) -> Sequence[Row]:
+        return [self._keep(depot, cut) for depot, cut in self._counting_cuts(point)]
+
+    def at_integer(self, point: Vector) -> Sequence[Row]:
+        if rows := list(self.at_fractional(point)):
+            return rows
+        parked = []
+        for depot, (check, demands) in enumerate(zip(self.part.checks, self.demands(point))):
+            if not self.part.options.parking:
+                parked.append(Parked(demands, None))
+                continue
+            verdict = check.verdict(demands, self.budget.within(self.patience))
+            if verdict.status == "feasible":
+                parked.append(Parked(demands, verdict.parking))
+            elif verdict.status == "infeasible":
+                rows.append(self._keep(depot, check.no_good(demands, verdict.failing)))
+            elif self.budget.spent or self.patience == math.inf:
+                raise Undecided
+            else:
+                self.set_aside = True
+                rows.append(check.no_good(demands, None).row(self.flow.inventories[depot]))
+            if rows and self.part.options.published:
+                break
+        if not rows:
+            changes = self.flow.changes[np.flatnonzero(point[: len(self.flow.changes)] > 0.5)]
+            self.part.offer(Schedule(self.flow.model.objective(point), changes, tuple(parked)))
+        return rows
+
+    def accepts(self, point: Vector) -> bool:
+        # An engine may ask before it has checked the model's own rows.
+        if not self.flow.model.allows(point):
+            return False
+        # SCIP asks first and enforces afterwards, and only what it enforces can spoil a proof.
+        set_aside, rows = self.set_aside, self.at_integer(point)
+        self.set_aside = set_aside
+        return not rows
+
+    def demands(self, point: Vector) -> list[Demands]:
+        return [
+            Demands(inventory.spares(point), tuple(inventory.traffic.blocks(point).tolist()))
+            for inventory in self.flow.inventories
+        ]
+
+    def _counting_cuts(self, point: Vector) -> list[tuple[int, Cut]]:
+        if not self.cuts_fractional:
+            return []
+        pairs = enumerate(zip(self.part.checks, self.flow.inventories))
+        return [(depot, cut) for depot, (check, held) in pairs for cut in check.counting.violated(held, point)]
+
+    def _keep(self, depot: int, cut: Cut) -> Row:
+        self.part.cuts[depot][cut] = None
+        return cut.row(self.flow.inventories[depot])

@@ -1,0 +1,78 @@
+"""Plans a case."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cases import Case
+from integration.result import Progress, Result
+
+if TYPE_CHECKING:
+    from integration.run import Run
+
+METHODS = ("rlm", "rfm")
+SOLVERS = ("scip", "highs", "cbc")
+
+
+def solve(
+    case: Case,
+    *,
+    method: str | None = None,
+    solver: str = "scip",
+    gap: float = 0.001,
+    time_limit: float | None = 600,
+    published: bool = False,
+    ignore_parking: bool = False,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """The cheapest plan to within `gap`, or the best found when the time limit or Ctrl-C ends the search.
+
+    `method` is "rlm" or "rfm"; by default RLM, unless units have km limits. `published` runs it as the paper states
+    it. `ignore_parking` keeps only each depot's total length, and gives a cost and a bound but no plan. `threads` is
+    how many independent parts of the network are solved at once; by default, one for each core.
+    """
+    return solve_run(case, method, solver, gap, time_limit, published, ignore_parking, threads, on_progress)[0]
+
+
+def solve_run(
+    case: Case,
+    method: str | None = None,
+    solver: str = "scip",
+    gap: float = 0.001,
+    time_limit: float | None = 600,
+    published: bool = False,
+    ignore_parking: bool = False,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> "tuple[Result, Run]":
+    """`solve`, and also the run, whose parts hold the schedules."""
+    _require_sense(method, solver, gap, time_limit, threads)
+    from milp import Budget
+
+    with Budget(time_limit).catching_interrupt() as budget:
+        from integration.methods import choose_method
+        from integration.part import Options
+        from integration.run import Run
+
+        method, part, notes = choose_method(case, method, published)
+        run = Run(case, part, Options(solver, gap, published, not ignore_parking), budget)
+        result = run.solve(threads or _cores(), on_progress, method=method, solver=solver, published=published)
+    return replace(result, notes=(*notes, *result.notes)), run
+
+
+def _require_sense(method: str | None, solver: str, gap: float, time_limit: float | None, threads: int | None) -> None:
+    for holds, message in (
+        (method in (None, *METHODS), f"method is {method!r}; choose from {', '.join(METHODS)}"),
+        (solver in SOLVERS, f"solver is {solver!r}; choose from {', '.join(SOLVERS)}"),
+        (0 <= gap < 1, f"gap is {gap!r}; it must be at least 0 and below 1"),
+        (time_limit is None or time_limit >= 0, f"time_limit is {time_limit!r}; it cannot be negative"),
+        (threads is None or threads >= 1, f"threads is {threads!r}; it must be at least 1"),
+    ):
+        if not holds:
+            raise ValueError(message)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

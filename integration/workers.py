@@ -1,0 +1,34 @@
+"""Shares the cores among the parts of a case. The engines run outside Python's lock, so threads are enough."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+
+from integration.part import Part
+from milp import Budget
+
+WATCH_SECONDS = 0.05
+
+
+def work(parts: Sequence[Part], threads: int, budget: Budget, enough: Callable[[], bool]) -> None:
+    """Steps the parts until all are finished, the budget is spent, or `enough`, which is asked often, says so."""
+    budget = budget.within(None)
+    running: dict[Future[None], Part] = {}
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            while not enough() and not budget.spent:
+                waiting = [part for part in parts if not part.finished and part not in running.values()]
+                for part in sorted(waiting, key=_urgency)[: threads - len(running)]:
+                    running[pool.submit(part.step, budget)] = part
+                if not running:
+                    break
+                for step in wait(running, WATCH_SECONDS, FIRST_COMPLETED).done:
+                    del running[step]
+                    step.result()
+        finally:
+            budget.interrupt()
+    for step in running:
+        step.result()
+
+
+def _urgency(part: Part) -> tuple[bool, float]:
+    return part.planned, part.bound - part.cost

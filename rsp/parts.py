@@ -1,0 +1,44 @@
+"""Splits a case into parts that can share no unit."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from cases import Case
+
+
+def independent_parts(case: Case) -> list[Case]:
+    """Largest first. Their plans together are the case's plan, and their optima add up to its optimum."""
+    if any(unit.station is None for unit in case.units):
+        return [case]
+    depots = {track.station for track in case.tracks}
+    leader: dict[tuple[str, str], tuple[str, str]] = {}
+
+    # Importing networkx for its components would take a third of a whole solve.
+    def find(kind: str, name: str) -> tuple[str, str]:
+        key = (kind, name)
+        while (above := leader.setdefault(key, key)) != key:
+            leader[key] = key = leader[above]
+        return key
+
+    def part_of(kind: str, name: str) -> dict[str, list[object]]:
+        return parts[find(kind, name)]
+
+    for trip in case.trips:
+        linked = [("depot", station) for station in (trip.origin, trip.destination) if station in depots]
+        for other in linked + ([("trip", trip.next)] if trip.next else []):
+            leader[find("trip", trip.name)] = find(*other)
+    parts: dict[tuple[str, str], dict[str, list[object]]] = defaultdict(lambda: defaultdict(list))
+    for trip in case.trips:
+        part_of("trip", trip.name)["trips"].append(trip)
+    for table in "tracks", "units", "targets":
+        for row in getattr(case, table):
+            part_of("depot", row.station)[table].append(row)
+    if len(parts) <= 1:
+        return [case]
+    ordered = sorted(parts.values(), key=lambda part: -len(part["trips"]))
+    return [_part(case, part) for part in ordered]
+
+
+def _part(case: Case, rows: dict[str, list[object]]) -> Case:
+    tables = {table: tuple(rows[table]) for table in ("trips", "tracks", "units", "targets")}
+    return replace(case, **tables)  # type: ignore[arg-type]
