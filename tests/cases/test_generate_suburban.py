@@ -3,6 +3,7 @@ from collections import Counter
 import networkx as nx
 import pytest
 
+import rollyard
 from cases import InputError, read_case
 from cases.generate.stock import depot_stock
 from cases.generate.suburban import LENGTHS, suburban_case
@@ -69,6 +70,14 @@ def test_every_depot_has_its_trains_and_can_be_full(seed, types, max_units):
 def test_senseless_options_are_refused(options):
     with pytest.raises(InputError):
         suburban_case(**options)
+
+
+def test_peak_prices_bring_out_nearly_the_whole_fleet_and_cancel_nothing():
+    case = suburban_case(lines=1, pricing="peak")
+    result = rollyard.solve(case, gap=0.01)
+    assert not result.audit.cancelled
+    assert not result.audit.missed_targets
+    assert len({unit for train in result.plan.trains.values() for unit in train}) >= 0.85 * len(case.units)
 
 
 def test_the_command_writes_the_case(cli, tmp_path):

@@ -7,6 +7,7 @@ import zipfile
 import networkx as nx
 import pytest
 
+import rollyard
 from cases import InputError, read_case
 from cases.gtfs import import_gtfs
 from cases.times import format_time
@@ -320,6 +321,19 @@ def test_chains_need_no_more_trains_than_a_maximum_matching(feed, seed):
     assert all(departure[trip.next] - trip.arrival >= 240 for trip in imported.case.trips if trip.next)
     rows = random_trips(seed, "123")
     assert import_gtfs(feed(**timetable(*rows)), MONDAY, min_turn=4).fewest_trains <= fewest_by_matching(rows, 4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_cheapest_plan_has_the_fewest_trains_and_no_short_turn(feed, seed):
+    rows = random_trips(seed, [""])
+    # 4 minutes and a second cannot be halved, and with no wait allowed every turn goes through the depot.
+    min_turn = 4 + seed % 2 / 60
+    case = import_gtfs(feed(**timetable(*rows)), MONDAY, min_turn=min_turn, max_wait=0 if seed < 4 else None).case
+    result = rollyard.solve(case, gap=0)
+    assert (result.audit.units, len(result.audit.cancelled)) == (fewest_by_matching(rows, min_turn), 0)
+    for before, after in itertools.combinations(case.trips, 2):
+        if result.plan.trains[before.name] == result.plan.trains[after.name]:
+            assert after.departure - before.arrival >= round(min_turn * 60)
 
 
 @pytest.mark.parametrize("name", ["case", "case.xlsx"])
