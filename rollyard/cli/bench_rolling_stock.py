@@ -1,0 +1,77 @@
+"""`rollyard bench rolling-stock`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cases import read_case
+from cases.examples import examples
+from integration.solving import METHODS, SOLVERS
+from rollyard.bench.rolling_stock import FLAGS, QUICK_SECONDS, Protocol, Timing, mean_rows, measure, run_rows
+from rollyard.bench.table import Row, check_table_path, format_table, save_table
+from rollyard.cli.options import Seconds, gap_option, time_limit_option
+
+LEGEND = """speed_up: published / default. over_floor: default / floor. first_over_floor: default's first plan / floor.
+A capped baseline counts as its cap. first_excess_% is over the best bound, which is the optimum if that was proved."""
+
+
+def _runs(ctx: click.Context, param: click.Parameter, text: str) -> list[str]:
+    return [click.Choice(list(FLAGS)).convert(name.strip(), param, ctx) for name in text.split(",")]
+
+
+@click.command("rolling-stock")
+@click.argument("sources", metavar="[CASE]...", nargs=-1, type=click.Path(path_type=Path))
+@click.option("--runs", default=",".join(FLAGS), show_default=True, callback=_runs, help="Which of the three to run.")
+@gap_option("0")
+@time_limit_option(600, "For the default and the floor.")
+@click.option("--published-limit", type=Seconds(), default=300, show_default=True, help="The published method's cap.")
+@click.option(
+    "--repeats",
+    type=click.IntRange(1),
+    default=3,
+    show_default=True,
+    help=f"Take the median of this many, for runs under {QUICK_SECONDS} s.",
+)
+@click.option("--method", type=click.Choice(METHODS), help="As for solve.")
+@click.option("--solver", type=click.Choice(SOLVERS), help="As for solve.")
+@click.option("--threads", type=click.IntRange(1), help="As for solve.")
+@click.option("--out", type=click.Path(path_type=Path), help="Save the rows as .csv or .md, after each case.")
+def command(
+    sources: tuple[Path, ...],
+    runs: list[str],
+    gap: float,
+    time_limit: float,
+    published_limit: float,
+    repeats: int,
+    out: Path | None,
+    **passed: Any,
+) -> None:
+    """Time `rollyard solve` beside --published and the floor, --ignore-parking.
+
+    Each run is a whole command in a process of its own, and one runs at a time. With no CASE, the bundled cases
+    are used.
+    """
+    if out:
+        check_table_path(out)
+    paths = sources or [example.path for example in examples().values() if example.kind == "case"]
+    cases = list(map(read_case, paths))
+    limits = {run: published_limit if run == "published" else time_limit for run in runs}
+    protocol = Protocol(limits, gap, repeats, tuple(f"--{name}={value}" for name, value in passed.items() if value))
+    rows: list[Row] = []
+    try:
+        for path, case in zip(paths, cases):
+            rows += run_rows(case, measure(path, protocol, partial(_tell, case.name)))
+            if out:
+                save_table(rows + mean_rows(rows), out)
+    except KeyboardInterrupt:
+        click.echo("Interrupted: only the cases that had ended are shown.", err=True)
+    if rows:
+        click.echo(f"{format_table(rows + mean_rows(rows))}\n\n{LEGEND}")
+    if all(row["status"] == "failed" for row in rows):
+        raise SystemExit(1)
+
+
+def _tell(case: str, run: str, timing: Timing) -> None:
+    click.echo(f"{case}, {run}: {timing.status} in {timing.seconds:.2f} s. {timing.error}".strip(), err=True)
