@@ -12,9 +12,9 @@ from cases.case import FORMAT, Case, Settings
 from cases.doubts import doubts, misspelt_stations
 from cases.errors import InputError, Problem, nearest, note
 from cases.loading import Loader
-from cases.output import StrPath
+from cases.output import StrPath, write_files
 from cases.ranges import newer_format
-from cases.sheets import Sheet, is_workbook, rendered, save, sheet
+from cases.sheets import Sheet, is_workbook, rendered, sheet, write_workbook
 from cases.sources import Files, key
 from cases.validation import case_problems, yard_problems
 from cases.yard import Yard
@@ -92,22 +92,30 @@ def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
     _write(Path(path), sheets, overwrite, {})
 
 
+def write_texts(folder: Path, files: Mapping[str, str], overwrite: bool) -> None:
+    """Writes input files into a folder. Without `overwrite`, one that is there and differs is an `InputError`."""
+    there = Files(folder, os.listdir(folder) if folder.is_dir() else [])
+    files = {there.find(name) or name: text for name, text in files.items()}
+    if not overwrite:
+        _refuse(folder, [name for name in files if name in there.names and there.read(name) != files[name].encode()])
+    write_files(folder, files)
+
+
 def _write(path: Path, sheets: dict[str, Sheet], overwrite: bool, notes: Mapping[str, str]) -> None:
-    if is_workbook(path):
-        for name, text in notes.items():
-            first, *rest = text.splitlines() or [""]
-            sheets[Path(name).stem] = Sheet([first], [[line] for line in rest])
-        taken = [path.name] if path.exists() else []
-        files = {}
-    else:
-        files = rendered(sheets) | dict(notes)
-        there = Files(path, os.listdir(path) if path.is_dir() else [])
-        files = {there.find(name) or name: text for name, text in files.items()}
-        taken = [name for name, text in files.items() if name in there.names and there.read(name) != text.encode()]
-    if taken and not overwrite:
-        fault = f"would overwrite {', '.join(taken)}; choose another place, or remove what is there"
+    if not is_workbook(path):
+        write_texts(path, rendered(sheets) | dict(notes), overwrite)
+        return
+    for name, text in notes.items():
+        first, *rest = text.splitlines() or [""]
+        sheets[Path(name).stem] = Sheet([first], [[line] for line in rest])
+    _refuse(path, [path.name] if path.exists() and not overwrite else [])
+    write_workbook(path, sheets)
+
+
+def _refuse(path: Path, in_the_way: list[str]) -> None:
+    if in_the_way:
+        fault = f"would overwrite {', '.join(in_the_way)}; choose another place, or remove what is there"
         raise InputError(Problem(fault, str(path)))
-    save(path, sheets, files)
 
 
 def _name(path: StrPath) -> str:

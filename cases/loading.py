@@ -219,7 +219,7 @@ class Loader:
                 self.problems.append(Problem(str(error), grid.table.name, row, column.name, text or None))
                 self._unread.add((grid.table.name, row, column.name))
                 if len(self.problems) > _MOST_PROBLEMS:
-                    raise self.fail([Problem(f"reading stopped after {_MOST_PROBLEMS:,} faults")]) from None
+                    raise self.fail([Problem("there are too many faults to look for more")]) from None
         return values
 
     def give_up(self, name: str, problems: Iterable[Problem]) -> None:

@@ -15,11 +15,11 @@ from cases.case import FORMAT
 from cases.encoding import encodings
 from cases.errors import InputError, Problem
 from cases.loading import WORKBOOKS, Loader
-from cases.output import StrPath, require_writable
+from cases.output import StrPath, require_writable, write_files
 from cases.plan import ListedTrains, Plan
 from cases.ranges import newer_format
 from cases.schema import Schema, Train
-from cases.sheets import Sheet, is_workbook, rendered, save, sheet
+from cases.sheets import Sheet, is_workbook, rendered, sheet, write_workbook
 from cases.sources import key, open_files, read_bytes
 from cases.yard import YardResult
 
@@ -161,11 +161,11 @@ def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any]) -> 
         rows = [
             [name, json.dumps(value) if isinstance(value, dict | list) else value] for name, value in summary.items()
         ]
-        save(path, {"summary": Sheet(["key", "value"], rows), **sheets}, {})
+        write_workbook(path, {"summary": Sheet(["key", "value"], rows), **sheets})
     else:
         files = rendered(sheets)
         files[SUMMARY] = json.dumps(summary | {"files": [*files, SUMMARY]}, indent=2, ensure_ascii=False) + "\n"
-        save(path, {}, files, remove=earlier)
+        write_files(path, files, remove=earlier)
 
 
 def _plain(value: Any) -> Any:

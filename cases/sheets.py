@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cases.errors import InputError, Problem
-from cases.output import csv_text, write_file, write_files
+from cases.output import csv_text, write_file
 from cases.schema import Column, Kind, Schema
 from cases.times import Clock
 
@@ -31,14 +31,10 @@ def rendered(sheets: Mapping[str, Sheet]) -> dict[str, str]:
     return {f"{name}.csv": csv_text(*each) for name, each in sheets.items()}
 
 
-def save(path: Path, sheets: Mapping[str, Sheet], files: Mapping[str, str], remove: Iterable[str] = ()) -> None:
-    """Writes the `sheets` as a workbook or the `files` into a folder, whichever `path` asks for."""
-    if is_workbook(path):
-        from cases.xlsx import workbook_bytes
+def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
+    from cases.xlsx import workbook_bytes
 
-        write_file(path, workbook_bytes(sheets))
-    else:
-        write_files(path, files, remove)
+    write_file(path, workbook_bytes(sheets))
 
 
 def _cell(column: Column, value: Any) -> Any:

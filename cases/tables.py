@@ -24,7 +24,7 @@ __all__ = ["Files", "Table", "key", "open_files", "parse_table"]
 Row = tuple[int, list[str]]
 
 _SEPARATORS = ",;\t|"
-_HEADER_WITHIN = 50
+HEADER_WITHIN = 50
 _SEP_LINE = re.compile(r'\s*"?sep=(.)', re.IGNORECASE)
 
 
@@ -41,7 +41,7 @@ class Table:
         self.name, self.separator, self._raw_rows = name, separator, raw_rows
         wanted = set(map(key, expected))
         self.header_row, cells, self.matches = 0, list[str](), -1
-        for number, row in islice((row for row in raw_rows() if "".join(row[1]).strip()), _HEADER_WITHIN):
+        for number, row in islice((row for row in raw_rows() if "".join(row[1]).strip()), HEADER_WITHIN):
             matches = len(wanted.intersection(map(key, row)))
             if matches > self.matches:
                 self.header_row, cells, self.matches = number, row, matches

@@ -61,9 +61,13 @@ def _failed_cells(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, i
         yield int(row), column - 1, (error or b"=" + formula).decode("utf-8", "replace")
 
 
-def _rows(data: bytes, book: Any, sheet: str) -> list[tuple[int, list[Any]]]:
+def _rows(data: bytes, book: Any, sheet: str, most: int) -> list[tuple[int, list[Any]]] | None:
+    """The rows that are not empty, with their numbers; None if there are more than `most`."""
     cells = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-    rows = {number: list(map(_plain, row)) for number, row in enumerate(cells, 1) if row.count("") < len(row)}
+    filled = [(number, row) for number, row in enumerate(cells, 1) if row.count("") < len(row)]
+    if len(filled) > most:
+        return None
+    rows = {number: list(map(_plain, row)) for number, row in filled}
     with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
         for number, column, text in _failed_cells(archive, sheet):
             row = rows.setdefault(number, [])
@@ -75,7 +79,8 @@ def _rows(data: bytes, book: Any, sheet: str) -> list[tuple[int, list[Any]]]:
     return sorted(rows.items())
 
 
-def main(memory: int, wanted: list[str], first_too: bool) -> None:
+def main(memory: int, wanted: dict[str, int], first_too: bool) -> None:
+    """`wanted` gives the most rows of each sheet, by its name in small letters and digits."""
     from python_calamine import CalamineWorkbook
 
     if sys.platform == "linux":
@@ -86,11 +91,12 @@ def main(memory: int, wanted: list[str], first_too: bool) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     data = sys.stdin.buffer.read()
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    chosen = [name for name in book.sheet_names if "".join(filter(str.isalnum, name.casefold())) in wanted]
-    chosen = chosen or book.sheet_names[:first_too]
-    sys.stdout.write(
-        json.dumps({"names": book.sheet_names, "sheets": {name: _rows(data, book, name) for name in chosen}})
-    )
+    keys = {name: "".join(filter(str.isalnum, name.casefold())) for name in book.sheet_names}
+    chosen = {name: wanted[key] for name, key in keys.items() if key in wanted}
+    if first_too and not chosen:
+        chosen = dict(zip(book.sheet_names, wanted.values()))
+    sheets = {name: _rows(data, book, name, most) for name, most in chosen.items()}
+    sys.stdout.write(json.dumps({"names": book.sheet_names, "sheets": sheets}))
 
 
 if __name__ == "__main__":

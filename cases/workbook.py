@@ -13,7 +13,7 @@ from cases import limits
 from cases.cells import Failed, Numeric, clean
 from cases.errors import InputError, Problem, note
 from cases.sources import key, open_zip, unpack
-from cases.tables import Row, Table
+from cases.tables import HEADER_WITHIN, Row, Table
 
 _UNPACKER = Path(__file__).with_name("unpacker.py")
 
@@ -32,6 +32,10 @@ def read_tables(
         if len(found) > 1:
             raise InputError(Problem(f"the sheets {' and '.join(found)} are both {name}; keep one", label))
         for sheet in found:
+            if book["sheets"][sheet] is None:
+                raise InputError(
+                    Problem(f"is past the limit of {limits.ROWS[name]:,} rows of {name}", f"{label}, sheet {sheet}")
+                )
             tables[name] = Table(f"{label}, sheet {sheet}", partial(_rows, book["sheets"][sheet]), columns)
     return tables, book["names"]
 
@@ -67,7 +71,8 @@ def _unpacked(label: str, data: bytes, wanted: list[str], any_name: bool) -> dic
                 note(f"{label}: some formulas end in an error, and their cells are read as blank.")
     elif not data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(Problem("is not a workbook, whatever its name says; save it as .xlsx", label))
-    job = json.dumps([limits.WORKBOOK_MEMORY_BYTES, list(map(key, wanted)), any_name])
+    most = {key(name): limits.ROWS[name] + HEADER_WITHIN for name in wanted}
+    job = json.dumps([limits.WORKBOOK_MEMORY_BYTES, most, any_name])
     try:
         command = [sys.executable, "-P", str(_UNPACKER), job]
         done = subprocess.run(command, input=data, capture_output=True, timeout=limits.WORKBOOK_SECONDS)

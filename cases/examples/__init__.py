@@ -9,7 +9,7 @@ _SCHRIJVER = (
     'The timetable, loads and seats are from A. Schrijver, "Minimum circulation of railway stock", CWI Quarterly '
     "1993, as the GAMS model railcirc gives them. Lengths and tracks are invented, and distances are left at 0."
 )
-_INVENTED = "All of this data is invented."
+INVENTED = "All of this data is invented."
 _CASES = {
     "tiny": "two units on one track, to follow by hand",
     "schrijver-one-type": "a real intercity day, Amsterdam to Vlissingen, with one unit type",
@@ -37,10 +37,10 @@ class Example(NamedTuple):
 def examples() -> dict[str, Example]:
     """Each bundled "case" and "yard", by name."""
     found = [
-        Example(name, "case", about, _SCHRIJVER if name.startswith("schrijver") else _INVENTED, ROOT / "cases" / name)
+        Example(name, "case", about, _SCHRIJVER if name.startswith("schrijver") else INVENTED, ROOT / "cases" / name)
         for name, about in _CASES.items()
     ]
     for family, about in _YARDS.items():
         folders = sorted(path for path in (ROOT / "yards" / family).iterdir() if path.is_dir())
-        found += [Example(path.name, "yard", about, _INVENTED, path) for path in folders]
+        found += [Example(path.name, "yard", about, INVENTED, path) for path in folders]
     return {example.name: example for example in found}

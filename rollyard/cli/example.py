@@ -1,4 +1,4 @@
-"""`rollyard example`: lists the bundled cases and yards, or writes one out."""
+"""`rollyard example`: lists the example cases, yards and station site, or writes one out."""
 
 import shlex
 import textwrap
@@ -9,7 +9,11 @@ import click
 
 import cases
 from cases.errors import nearest
-from cases.examples import Example, examples
+from cases.examples import INVENTED, Example, examples
+from cases.files import write_texts
+from cases.sheets import is_workbook
+
+SITE = "site"
 
 
 @click.command()
@@ -24,23 +28,41 @@ def command(name: str | None, out: Path | None, force: bool) -> None:
             raise click.UsageError("--out needs the NAME of an example. Run `rollyard example` to list them.")
         _list(list(known.values()))
         return
-    if name not in known:
-        slip = nearest(name, known, 0.6)
+    if name not in (*known, SITE):
+        slip = nearest(name, (*known, SITE), 0.6)
         hint = f"Did you mean {slip}? " if slip else ""
         raise click.UsageError(f"There is no example {name!r}. {hint}Run `rollyard example` to list them.")
-    example, out = known[name], out or Path(name)
+    out = out or Path(name)
+    size, solver = _write_site(out, force) if name == SITE else _write(known[name], out, force)
+    click.echo(f"Wrote {name} ({size}) to {out}")
+    click.echo(INVENTED if name == SITE else known[name].source, err=True)
+    click.echo(f"Next: rollyard {solver} {shlex.quote(str(out))} --out {name}-plan", err=True)
+
+
+def _write(example: Example, out: Path, force: bool) -> tuple[str, str]:
+    """Returns the example's size, and the command that solves it."""
     if example.kind == "case":
         case = cases.read_case(example.path)
         cases.write_case(case, out, overwrite=force)
-        size, solver = f"{len(case.trips):,} trips, {len(case.units)} units", "solve"
-    else:
-        yard = cases.read_yard(example.path)
-        cases.write_yard(yard, out, overwrite=force)
-        size, solver = (
-            (f"{len(yard.stays)} stays", "tap") if yard.stays else (f"{len(yard.movements)} movements", "tusp")
-        )
-    click.echo(f"Wrote {name} ({size}) to {out}")
-    click.echo(f"{example.source}\nNext: rollyard {solver} {shlex.quote(str(out))} --out {name}-plan", err=True)
+        return f"{len(case.trips):,} trips, {len(case.units)} units", "solve"
+    yard = cases.read_yard(example.path)
+    cases.write_yard(yard, out, overwrite=force)
+    return (f"{len(yard.stays)} stays", "tap") if yard.stays else (f"{len(yard.movements)} movements", "tusp")
+
+
+def _write_site(out: Path, force: bool) -> tuple[str, str]:
+    from tempfile import TemporaryDirectory
+
+    from rsum import write_instance
+    from rsum.generate import generate_site
+
+    if is_workbook(out):
+        raise click.UsageError("A station site is a folder of files, not a workbook.")
+    site = generate_site()
+    with TemporaryDirectory() as draft:
+        write_instance(site, draft)
+        write_texts(out, {file.name: file.read_text(encoding="utf-8") for file in Path(draft).iterdir()}, force)
+    return f"{len(site.departures)} departures", "site solve"
 
 
 def _list(known: list[Example]) -> None:
@@ -52,4 +74,5 @@ def _list(known: list[Example]) -> None:
         click.echo(f"Yards of {about}:")
         names = "  ".join(yard.name for yard in yards)
         click.echo(textwrap.fill(names, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False))
+    click.echo(f"A station site, for rollyard site:\n  {SITE}")
     click.echo("Write one out with: rollyard example NAME --out DIR")

@@ -205,3 +205,9 @@ def fuzz(root, problem, result, rounds, seed=0):
 @pytest.mark.parametrize("pair", [("case", "plan"), ("movements", "movements-result"), ("stays", "stays-result")])
 def test_mangled_files_end_in_data_or_a_clear_error(tmp_path, pair):
     assert min(fuzz(copied(tmp_path), *pair, rounds=300)) > 10
+
+
+def test_oversized_sheet_is_refused_by_name(tmp_path, monkeypatch):
+    cases.write_case(line(100, 1, 1), tmp_path / "case.xlsx")
+    monkeypatch.setitem(limits.ROWS, "trips", 6)
+    assert "sheet trips: is past the limit of 6 rows of trips" in str(refusal(tmp_path / "case.xlsx"))

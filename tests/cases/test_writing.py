@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 
 import cases
+import rollyard
+import rsum
 from cases.examples import examples
 from cases.output import csv_text
 from cases.times import Clock
@@ -132,3 +134,15 @@ def test_example_keeps_the_users_changes(tmp_path, cli):
     assert (tmp_path / "trips.csv").read_text() == "mine"
     assert cli("example", "tiny", "--out", tmp_path, "--force").exit_code == 0
     assert "Did you mean tiny?" in cli("example", "tinny").stderr
+
+
+def test_example_site_can_be_read(tmp_path, cli):
+    assert cli("example", "site", "--out", tmp_path).exit_code == 0
+    assert rsum.read_instance(tmp_path).departures
+
+
+def test_track_order_costs_tiny_what_the_manual_says():
+    case = cases.read_case(examples()["tiny"].path)
+    result = rollyard.solve(case, gap=0)
+    assert (result.cost, result.plan.trains["noon-up"]) == (360, ("L",))
+    assert rollyard.solve(case, gap=0, ignore_parking=True).cost == pytest.approx(300)
