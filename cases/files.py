@@ -47,7 +47,8 @@ def read_yard(path: StrPath) -> Yard:
     """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
     loader = Loader(Path(path), (*schema.YARD, schema.SETTINGS))
     _read_settings(loader)
-    if not {"movements", "stays"} & {*loader.grids, *loader.broken}:
+    given = {name for name, grid in loader.grids.items() if grid.table.header}
+    if not {"movements", "stays"} & (given | loader.broken):
         if "trips" in map(key, loader.names):
             raise InputError(Problem("is a case, not a yard; rollyard solve takes cases", str(path)))
         loader.give_up("movements", [Problem("a yard needs the table movements or the table stays", str(path))])

@@ -211,3 +211,9 @@ def test_oversized_sheet_is_refused_by_name(tmp_path, monkeypatch):
     cases.write_case(line(100, 1, 1), tmp_path / "case.xlsx")
     monkeypatch.setitem(limits.ROWS, "trips", 6)
     assert "sheet trips: is past the limit of 6 rows of trips" in str(refusal(tmp_path / "case.xlsx"))
+
+
+def test_failed_export_is_not_an_empty_yard(tmp_path):
+    yard = copied(tmp_path) / "stays"
+    (yard / "stays.csv").write_bytes(b"")
+    assert "needs the table" in str(refusal(yard, cases.read_yard))
