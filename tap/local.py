@@ -10,6 +10,7 @@ from milp.budget import Budget
 from tap.problem import TOLERANCE, Places, Problem
 
 SAMPLE = 16
+KEMPE_SHARE = 0.35
 
 
 def greedy(problem: Problem) -> Places:
@@ -32,7 +33,8 @@ def greedy(problem: Problem) -> Places:
 
 
 def repaired(problem: Problem, places: Sequence[int | None]) -> Places:
-    """The parking without the units that do not fit: a MIP solver lets a track overflow within its tolerance."""
+    """The parking without the units that do not fit. A MIP solver, for one, lets tracks overflow by a hair."""
+    places = [t if t in options else None for t, options in zip(places, problem.options)]
     pinned = tuple(replace(stay, track=t) for stay, t in zip(problem.stays, places) if t is not None)
     kept = iter(greedy(Problem(problem.tracks, pinned)))
     return tuple(None if t is None else next(kept) for t in places)
@@ -49,6 +51,7 @@ class TabuSearch:
     """PartialCol (Blöchliger and Zufferey, 2008), with track lengths.
 
     A step parks one unparked unit where it pushes out the fewest others, which may not return there for a while.
+    Between steps parked units change tracks at random, without which the search circles among a few parkings.
     Sets of stays are bit masks; room is kept at each time of arrival, since only then does a track fill.
     """
 
@@ -75,6 +78,8 @@ class TabuSearch:
         while self._step < stop and fewest > target and self._waiting and (self._step % 32 or not budget.spent):
             self._step += 1
             self._move()
+            self._stir()
+            self._stir()
             if hopeless + len(self._waiting) < fewest:
                 self.best, fewest, stop = tuple(self._places), hopeless + len(self._waiting), self._step + steps
         return self.best
@@ -105,6 +110,38 @@ class TabuSearch:
             waiting += pushed
             self._toggle(s, t, -self._lengths[s])
             self._places[s] = t
+
+    def _stir(self) -> None:
+        """Moves a unit to another track, alone or with its Kempe chain: all on the two tracks that conflicts link."""
+        chance, options = self._random.random, self.problem.options
+        s = int(chance() * len(options))
+        if (home := self._places[s]) is None:
+            return
+        kempe, conflicts = chance() < KEMPE_SHARE, self._conflicts
+        others = [t for t in options[s] if t != home and (kempe or not conflicts[s] & self._on[t])]
+        if not others:
+            return
+        away, chain = others[int(chance() * len(others))], [s]
+        outside = (self._on[home] | self._on[away]) ^ 1 << s
+        for member in chain:
+            if home not in options[member] or away not in options[member]:
+                return
+            chain += bits(conflicts[member] & outside)
+            outside &= ~conflicts[member]
+        first, last = min(self._spans[m][0] for m in chain), max(self._spans[m][1] for m in chain)
+        here, there = self._room[home][first:last], self._room[away][first:last]
+        for member in chain:
+            start, end = self._spans[member]
+            length = self._lengths[member] if self._places[member] == home else -self._lengths[member]
+            for k in range(start - first, end - first):
+                here[k] += length
+                there[k] -= length
+        if min(here) >= 0 and min(there) >= 0:
+            self._room[home][first:last], self._room[away][first:last] = here, there
+            for member in chain:
+                self._places[member] = away if self._places[member] == home else home
+                self._on[home] ^= 1 << member
+                self._on[away] ^= 1 << member
 
     def _pushed_out(self, s: int, t: int) -> list[int]:
         """The stays that must leave track t for s: those in conflict, then random ones until there is room."""

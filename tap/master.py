@@ -8,6 +8,7 @@ import numpy as np
 
 from milp import Budget, LinearProgram, Model, Vector
 from tap.labelling import Dominance, Graph, corrected_dominance
+from tap.local import repaired
 from tap.problem import Places, Problem, round_up
 from tap.room import usable_lengths
 
@@ -98,6 +99,18 @@ class Master:
         for t, stays in {t: stays for _, t, stays in sorted(self._support, key=lambda column: column[0])}.items():
             places |= dict.fromkeys(stays, t)
         return tuple(map(places.get, range(self.count)))
+
+    def spread_over(self, problem: Problem) -> Places:
+        """For a pooled master: gives each real track, the shortest first, the column in use that does most for it."""
+        places: list[int | None] = [None] * self.count
+        for t in sorted(range(len(problem.tracks)), key=problem.tracks.__getitem__):
+            offers = [
+                (share, repaired(problem, [t if s in stays and u is None else None for s, u in enumerate(places)]))
+                for share, _, stays in sorted(self._support, key=lambda column: -column[0])[: 4 * self.copies]
+            ]
+            _, chosen = max(offers, key=lambda offer: offer[1].count(t) * (1 + offer[0]), default=(0, places))
+            places = [old if new is None else new for old, new in zip(places, chosen)]
+        return tuple(places)
 
     def _choices(self, node: Node) -> tuple[Sets, Sets]:
         """What each track must hold, and what it may."""

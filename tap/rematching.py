@@ -15,6 +15,8 @@ from tap.problem import Assignment, Places, Problem, round_up, unproved
 from tap.relaxation import Relaxation
 from tap.swaps import count_swaps, swap_units
 
+MENDING_ROUNDS = 4
+
 
 def rematch(problem: Problem, budget: Budget) -> Assignment:
     """Logic-based Benders decomposition, started from the swapping heuristic.
@@ -47,10 +49,8 @@ class _Search(Separator):
         """Improves `best`, and returns a lower bound on the cost."""
         self.matchings = _possible_matchings(self.problem)
         self.master = Relaxation(self.problem, self.matchings, self.penalty)
-        own = [m for m, (s, e) in enumerate(self.matchings) if s == e]
-        share = self.budget.within(self.budget.left / 4)
-        if row := _dual_row(self.problem, self.master.x[own], greedy(self.problem), share):
-            self.master.model.add_row(*row)
+        if cut := _dual_weights(self.problem, greedy(self.problem), self.budget.within(self.budget.left / 4)):
+            self.master.model.add_row(*self._row(range(len(self.problem.stays)), self.problem, *cut))
         bound = round_up(self.master.tighten(self.cost(self.best) - 1, self.budget))
         if bound < self.cost(self.best):
             cutoff = self.cost(self.best) - 0.5
@@ -77,17 +77,27 @@ class _Search(Separator):
             return ()
         if not found.bound:
             raise Undecided
-        no_good = Row(x[parked], np.ones(len(parked)), upper=len(parked) - 1)
-        return [_dual_row(part, x[parked], found.tracks, self.budget) or no_good]
+        no_good = np.ones(len(parked)), len(parked) - 1
+        return [self._row(units, part, *(_dual_weights(part, found.tracks, self.budget) or no_good))]
 
     def on_bound(self, bound: float) -> None:
         if round_up(bound) >= self.cost(self.best):
             raise Undecided  # the engine does not know of parkings that swaps have mended
 
+    def _row(self, units: Sequence[int], part: Problem, weights: Vector, most: float) -> Row:
+        """Limits the parked weight of these units' stays in `part`, whichever of two equal departures they take."""
+        weight, departure = np.zeros((2, len(self.problem.stays)))
+        weight[list(units)], departure[list(units)] = weights, [stay.departure for stay in part.stays]
+        every = self.master.cliques
+        named = (every.departure == departure[every.unit]) & (weight[every.unit] > 1e-9)
+        return Row(self.master.x[named], weight[every.unit[named]], upper=most)
+
     def _offer(self, places: Places, departures: tuple[int, ...]) -> None:
         """Keeps a proposal, mended by swaps if it cannot all be parked, when it is the best yet."""
         found = replace(self.best, tracks=places, departures=departures)
-        self.best = min(self.best, found, swap_units(self.problem, found, self.budget), key=self.cost)
+        if found.unparked > self.best.bound:
+            found = min(found, swap_units(self.problem, found, self.budget, iterations=MENDING_ROUNDS), key=self.cost)
+        self.best = min(self.best, found, key=self.cost)
 
 
 def _possible_matchings(problem: Problem) -> list[Matching]:
@@ -100,8 +110,8 @@ def _possible_matchings(problem: Problem) -> list[Matching]:
     ]
 
 
-def _dual_row(part: Problem, columns: Vector, places: Places, budget: Budget) -> Row | None:
-    """A row against parking all of these stays, if column generation proves that they cannot be.
+def _dual_weights(part: Problem, places: Places, budget: Budget) -> tuple[Vector, float] | None:
+    """Weights for the stays, and a limit on the parked weight that is below their sum, if column generation has one.
 
     No track holds stays whose duals add up to more than its own dual, so neither do all the tracks together.
     """
@@ -109,7 +119,7 @@ def _dual_row(part: Problem, columns: Vector, places: Places, budget: Budget) ->
         master.add_parking(places)
         if (master.solve(Node(0), budget) or 0) > 0.01:
             prizes, tracks = np.split(master.lp.duals, [master.count])
-            return Row(columns, prizes.round(9), upper=1e-3 - master.copies * tracks.sum())
+            return prizes, 1e-3 - master.copies * tracks.sum()
     return None
 
 

@@ -11,7 +11,7 @@ from tap.problem import Assignment, Places, Problem, fit_together, unproved
 from tap.room import overflow
 
 ITERATIONS = 30
-REPARKING_STEPS = 300
+REPARKING_STEPS = 4  # for each stay
 
 Allowed = Callable[[tuple[int, ...]], bool]
 """Is shown the whole of `Assignment.departures` as it would be after a swap, and may forbid it."""
@@ -40,7 +40,9 @@ def swap_units(
         if depot.places.count(None) <= bound or budget.spent or not (depot.swap_round(budget) or depot.uncross()):
             break
         if depot.places.count(None) > bound:
-            depot.places = list(TabuSearch(depot.now, depot.places).run(REPARKING_STEPS, bound, budget))
+            depot.places = list(
+                TabuSearch(depot.now, depot.places).run(REPARKING_STEPS * len(depot.places), bound, budget)
+            )
         if depot.places.count(None) < best[0].count(None):
             best = tuple(depot.places), depot.departures
     depot = _Depot(problem, replace(start, tracks=best[0], departures=best[1]), allowed)
@@ -103,7 +105,7 @@ class _Depot:
             before, unparked = (self.departures, self.now), self.places.count(None)
             if self._overlap(s, other) and self._exchange(s, other):
                 lifted = [None if v in (s, other) else t for v, t in enumerate(self.places)]
-                places: Places = TabuSearch(self.now, lifted).run(REPARKING_STEPS // 3, unparked, budget)
+                places: Places = TabuSearch(self.now, lifted).run(min(len(lifted) + 10, 100), unparked, budget)
                 if places.count(None) <= unparked:
                     self.places = list(places)
                 else:
