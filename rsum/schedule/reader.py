@@ -1,0 +1,37 @@
+"""Reads a solution file."""
+
+from pathlib import Path
+
+from cases import limits
+from cases.output import StrPath
+from cases.sources import read_bytes
+from cases.tables import parse_table
+from rsum.files.rows import Cells
+from rsum.schedule.solution import COLUMNS, EVENTS, Event, Schedule
+
+_SPELLING = {event.casefold(): event for event in EVENTS}
+
+
+def read_solution(path: StrPath) -> Schedule:
+    """Raises `InputError` for a row that cannot be read. Whether the rows make sense is for the checker to say."""
+    name, data = Path(path).name, read_bytes(Path(path), limits.TABLE_BYTES)
+    table = parse_table(name, data, COLUMNS)
+    if table.missing(*COLUMNS):
+        # The challenge ignores the first line, so other programs put what they like there.
+        first_line, *rest = data.splitlines(keepends=True) or [b""]
+        if table.matches < 2 and b"\0" not in first_line:
+            table = parse_table(name, b"".join([";".join(COLUMNS).encode(), b"\n", *rest]), COLUMNS)
+        rows = ((number, [cell.strip() for cell in cells]) for number, cells in table.rows())
+    else:
+        rows = table.select(*COLUMNS)
+    return Schedule(tuple(_event(Cells(name, number, dict(zip(COLUMNS, cells)))) for number, cells in rows))
+
+
+def _event(row: Cells) -> Event:
+    train, time = row.text("train"), row.instant("time")
+    if (kind := _SPELLING.get(row.text("event").casefold())) is None:
+        raise row.error("event", f"is not an event. They are {', '.join(EVENTS)}")
+    gate, complement = (row.optional("gate") or "").upper(), row.optional("complement") or ""
+    if kind.endswith("Maintenance"):
+        complement = complement.strip("'\"").upper()
+    return Event(train, time, kind, row.text("resource"), gate, complement)
