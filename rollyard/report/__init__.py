@@ -1,0 +1,5 @@
+"""Draws a plan or a parking as one web page that opens offline."""
+
+from rollyard.report.writing import write_report, write_yard_report
+
+__all__ = ["write_report", "write_yard_report"]

@@ -1,0 +1,79 @@
+// One card for each depot: its tracks over the day, a slider, the tracks at that time, and the moves.
+
+const PLAY_PAUSE = 700;
+const SLIDER_KEYS = { ArrowLeft: -60, ArrowDown: -60, ArrowRight: 60, ArrowUp: 60, PageDown: -3600, PageUp: 3600 };
+
+// It spans the window, so that it lines up with the chart above it. All depots share one clock.
+function timeSlider(depot) {
+  const output = html("output");
+  let dragging = false;
+  const slider = html("input", {
+    type: "range",
+    "aria-label": `Time at ${depot.station || "the yard"}`,
+    oninput: () => update({ time: dragging ? clamp(Math.round(slider.value / 60) * 60, ...state.window) : Number(slider.value) }),
+    onpointerdown: () => (dragging = true),
+    onpointerup: () => (dragging = false),
+    onkeydown: (event) => {
+      if (!SLIDER_KEYS[event.key]) return;
+      event.preventDefault();
+      showTime(state.time + SLIDER_KEYS[event.key]);
+    },
+  });
+  watch(["time", "window"], () => {
+    [slider.min, slider.max] = state.window;
+    slider.value = state.time;
+    slider.setAttribute("aria-valuetext", (output.value = clock(state.time)));
+  });
+  return html("div", { class: "clock" }, output, slider);
+}
+
+function moveWords({ time, unit, move, track, end, trip }, depot) {
+  const byEnd = end !== "A" || depot.tracks.find(({ name }) => name === track).twoEnded ? ` by end ${end}` : "";
+  const why = trip ? ` ${move === "in" ? "after" : "for"} trip ${trip}` : "";
+  return `${clock(time)}: ${unit} ${move === "in" ? "came in on" : "left"} track ${track}${byEnd}${why}`;
+}
+
+function stepper(depot) {
+  const step = (by) => showStep(depot, movesMade(depot) + by);
+  const caption = html("span", { class: "note" });
+  const play = html("button", { onclick: () => (timer ? stop() : start()) }, "Play");
+  let timer = null;
+  function start() {
+    if (movesMade(depot) === depot.moves.length) showStep(depot, 0);
+    play.textContent = "Pause";
+    timer = setInterval(() => (movesMade(depot) < depot.moves.length ? step(1) : stop()), PLAY_PAUSE);
+  }
+  function stop() {
+    clearInterval(timer);
+    [timer, play.textContent] = [null, "Play"];
+  }
+  watch(["time"], () => {
+    if (timer && state.step?.depot !== depot) stop();
+    const move = depot.moves[movesMade(depot) - 1];
+    caption.textContent = move ? moveWords(move, depot) : "Before the first move";
+  });
+  const button = (text, by) => html("button", { onclick: () => step(by) }, text);
+  return html("div", { class: "stepper" }, button("Previous move", -1), button("Next move", 1), play, caption);
+}
+
+function depotPasses({ station }) {
+  const { line, station: wanted } = state.filters;
+  if (wanted) return wanted === station;
+  return !line || data.lines.find(({ name }) => name === line).stations.some(([name]) => name === station);
+}
+
+byId("depots").append(legend([...typeKeys("bar"), ["band", "free track"], faultKey]));
+byId("print-moves").onclick = () => printLists([...document.querySelectorAll(".depot:not([hidden])")]);
+for (const depot of data.depots) {
+  depot.faults = data.faults.filter((fault) => (fault.station ?? "") === depot.station);
+  measureTracks(depot);
+  const real = depot.tracks.filter((track) => track.length !== null);
+  const size = `${counted(real.length, "track")}, ${amount(real.reduce((sum, track) => sum + track.length, 0))} m`;
+  const heading = html("h3", {}, depot.station || "Yard", " ", html("span", { class: "note" }, size));
+  const drawing = html("div", { class: "drawing" });
+  const card = html("div", { class: "card depot", "data-station": depot.station }, heading, drawing, movesList(depot));
+  byId("depots").append(card);
+  watch(["filters"], () => (card.hidden = !depotPasses(depot)));
+  new Chart(drawing, `Use of the tracks at ${depot.station || "the yard"}`, (chart) => drawTrackUse(chart, depot));
+  drawing.append(timeSlider(depot), depotPicture(depot), stepper(depot));
+}

@@ -1,0 +1,55 @@
+// A depot's tracks over the day. Each track is a band as high as it is long, filled from end B at its foot.
+
+// A stay as [stay, start, end, metres from end B], in several pieces if units behind it come or go.
+function stayPieces(stays) {
+  const times = [...new Set(stays.flatMap((stay) => [stay.since, stay.until]))].sort((a, b) => a - b);
+  const arriving = grouped(stays, (stay) => stay.since);
+  const [pieces, latest] = [[], new Map()];
+  let standing = [];
+  times.forEach((time, n) => {
+    standing = [...standing, ...arriving(time)].filter((stay) => stay.until > time || stay.since === time);
+    let offset = 0;
+    for (const stay of standing.sort((a, b) => a.rank - b.rank)) {
+      const end = Math.min(stay.until, times[n + 1] ?? time);
+      if (latest.get(stay)?.[3] === offset) latest.get(stay)[2] = end;
+      else pieces.push(latest.set(stay, [stay, time, end, offset]).get(stay));
+      if (end > time) offset += typeOf(stay.unit).length;
+    }
+  });
+  return pieces;
+}
+
+// `room` is the track's length, or more if the plan overfills it.
+function measureTracks(depot) {
+  const staysOn = grouped(depot.stays, (stay) => stay.track);
+  for (const track of depot.tracks) {
+    track.stays = staysOn(track.name).sort((a, b) => a.rank - b.rank);
+    track.pieces = stayPieces(track.stays);
+    const taken = track.pieces.map(([stay, , , offset]) => offset + typeOf(stay.unit).length);
+    track.room = largest(taken, track.length ?? 1);
+  }
+  depot.longest = largest(depot.tracks.map((track) => track.room), 1);
+}
+
+function drawTrackUse(chart, depot) {
+  const shortest = -largest(data.types.map((type) => -type.length), -Infinity);
+  const perMetre = Math.min(Math.max(12 / shortest, 36 / depot.longest), 72 / depot.longest, 420 / depot.longest / Math.min(depot.tracks.length, 12));
+  let y = 2;
+  for (const track of depot.tracks) {
+    const height = Math.max(14, track.room * perMetre);
+    const foot = y + height;
+    const length = (track.length ?? 0) * perMetre;
+    chart.bar("band", ...data.span, foot - length, length);
+    chart.name(`Track ${track.name}`, y + height / 2);
+    for (const [stay, start, end, offset] of track.pieces) {
+      const { length, hue } = typeOf(stay.unit);
+      chart.bar(`bar edged ${hue}`, start, end, foot - (offset + length) * perMetre, length * perMetre, stayItem(stay), [stay.unit]);
+    }
+    if (track.room > (track.length ?? 0) + 1e-6) chart.line("cancelled", [[GUTTER, foot - length], [chart.width, foot - length]]);
+    for (const fault of depot.faults.filter((fault) => fault.track === track.name)) {
+      chart.symbol("fault", faultTime(fault), y + height / 2, faultItem(fault));
+    }
+    y = foot + 5;
+  }
+  return y;
+}
