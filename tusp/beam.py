@@ -1,7 +1,7 @@
 """Beam search over a depot's states, which finds the parkings that a dive misses by an early mistake."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from tusp.depot import Parking
 from tusp.space import Space, State
@@ -66,11 +66,11 @@ class Beam:
             if not space.is_last(state, moves):
                 options += space.options(state, moves)
         options.sort(key=lambda option: option[0] + NOISE * noise())
-        best: dict[tuple[int, ...], State] = {}
+        best: dict[Hashable, State] = {}
         for option in options:
             after = space.take(option, moves + 1)
             if after:
-                best.setdefault(space.likeness.key(after.stacks, after.pool, moves + 1), after)
+                best.setdefault(space.key(after, moves + 1), after)
                 if len(best) == width:
                     break
         return list(best.values())

@@ -10,6 +10,9 @@ depart. So for every later move τ
 Weights that follow length give packing bounds. A weight of -1 on one type, with a toll on the others, gives digging
 bounds. The right side is a sum over tracks and the left depends on the moves alone, so both are tabled.
 
+A whole train that leaves with type u ahead of type v needs two such neighbours on one track. They stand there now, or
+an arrival makes them, one pair at most. That gives one more inequality for each such pair of types.
+
 A vector with one value per inequality is held in one integer, a field for each, so that all of them are added or
 compared in a single operation.
 """
@@ -18,19 +21,23 @@ import heapq
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 Vector = int
+Pair = tuple[int, int]
 Inequality = tuple[tuple[int, ...], tuple[int, ...]]
 
 UNIT = 12
 PROHIBITIVE = 20 * UNIT
 MOST_FILLS = 3000
-MOST_SINGLED_OUT = 8
+MOST_MEASURES = 8
+MOST_PAIRED = 20
+MOST_DUG_FOR = 60
 
 
 def _packing_weights(sizes: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
     """Lengths rounded to coarse measures, which is how room is lost, and to one fine measure."""
-    distinct = sorted(set(sizes))[-MOST_SINGLED_OUT:]
+    distinct = sorted(set(sizes))[-MOST_MEASURES:]
     for measure in distinct:
         for parts in (1, 2) if len(distinct) > 2 else (1,):
             coarse = [size * parts // measure for size in sizes]
@@ -43,7 +50,6 @@ def _packing_weights(sizes: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
 
 def _inequalities(sizes: tuple[int, ...]) -> Iterator[Inequality]:
     kinds = range(len(sizes))
-    singled_out = kinds[:MOST_SINGLED_OUT]
 
     def on(chosen: int, value: int, others: int = 0) -> tuple[int, ...]:
         return tuple(value if kind == chosen else others for kind in kinds)
@@ -51,13 +57,13 @@ def _inequalities(sizes: tuple[int, ...]) -> Iterator[Inequality]:
     for weights in _packing_weights(sizes):
         for toll in (1, UNIT // 4, UNIT // 2, UNIT, PROHIBITIVE):
             yield weights, (toll,) * len(sizes)
-        for kind in singled_out if len(sizes) <= 4 else ():
+        for kind in kinds if len(sizes) <= 4 else ():
             for toll in (UNIT // 2, UNIT):
                 yield weights, on(kind, toll)
-    for kind in singled_out:
+    for kind in kinds[:MOST_DUG_FOR]:
         for toll in (UNIT // 4, UNIT // 2, UNIT, 2 * UNIT, PROHIBITIVE):
             yield on(kind, -UNIT), on(kind, 0, toll)
-        for other in singled_out if len(sizes) > 2 else ():
+        for other in kinds if 2 < len(sizes) <= MOST_PAIRED else ():
             if other != kind:
                 yield on(kind, -UNIT), on(other, UNIT)
                 yield on(kind, -UNIT), on(other, PROHIBITIVE)
@@ -66,11 +72,12 @@ def _inequalities(sizes: tuple[int, ...]) -> Iterator[Inequality]:
 class Bounds:
     """The inequalities for these unit sizes, in fields of `width` bits, on tracks up to `longest`."""
 
-    def __init__(self, sizes: tuple[int, ...], longest: int, width: int) -> None:
+    def __init__(self, sizes: tuple[int, ...], longest: int, width: int, pairs: tuple[Pair, ...]) -> None:
         self.sizes = sizes
         self._width = width
         self._rows = rows = list(dict.fromkeys(_inequalities(sizes)))
-        self.ones = self._vector(1 for _ in rows)
+        self.pairs = {pair: UNIT << (width * field) for field, pair in enumerate(pairs, len(rows))}
+        self.ones = self._vector([1] * (len(rows) + len(pairs)))
         self.signs = self.ones << (width - 1)
         self.weights = [self._vector(weights[kind] for weights, _ in rows) for kind in range(len(sizes))]
         self.tolls = [self._vector(tolls[kind] for _, tolls in rows) for kind in range(len(sizes))]
@@ -89,6 +96,10 @@ class Bounds:
 
     def weigh(self, counts: Iterable[int]) -> Vector:
         return sum(count * weight for count, weight in zip(counts, self.weights))
+
+    def neighbours(self, units: tuple[int, ...]) -> Vector:
+        """The pairs that these units form when they leave in this order."""
+        return sum(self.pairs.get(pair, 0) for pair in pairwise(units))
 
     def usable(self, room: int) -> int:
         """The room without the part that no choice of units can fill."""

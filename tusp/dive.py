@@ -1,9 +1,11 @@
 """Depth-first search over a depot's states. It is complete, so it also proves a depot infeasible."""
 
+from collections.abc import Hashable
+
 from tusp.depot import Parking
 from tusp.space import Option, Space, State, by_rank
 
-MOST_REMEMBERED = 1_500_000
+MOST_REMEMBERED = 600_000
 
 
 class Dive:
@@ -14,7 +16,7 @@ class Dive:
         self.space = space
         self.done = False
         self.parking: Parking | None = None
-        self._failed: dict[int, set[tuple[int, ...]]] = {}
+        self._failed: dict[int, set[Hashable]] = {}
         self._remembered = 0
         self._path: list[tuple[State, list[Option]]] = []
         self._enter(space.root)
@@ -37,7 +39,7 @@ class Dive:
     def _enter(self, state: State) -> None:
         space, moves = self.space, len(self._path)
         failed = self._failed.get(moves)
-        if failed and space.likeness.key(state.stacks, state.pool, moves) in failed:
+        if failed and space.key(state, moves) in failed:
             return
         if space.is_last(state, moves):
             self.parking = space.finish(state, moves)
@@ -54,4 +56,4 @@ class Dive:
             self._failed.clear()
             self._remembered = 0
             likeness.forget()
-        self._failed.setdefault(moves, set()).add(likeness.key(state.stacks, state.pool, moves))
+        self._failed.setdefault(moves, set()).add(self.space.key(state, moves))

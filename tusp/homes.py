@@ -1,12 +1,14 @@
 """Layouts for a tidy depot: each track is the home of one type, is shared by all, or stays empty."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import le, mul
 
-from tusp.measure import Counts, fullest
+from tusp.measure import Counts
 from tusp.packing import pack
 from tusp.space import Space
 
 SHARED, EMPTY = -1, -2
+MOST_PEAKS = 8
 
 Layout = tuple[int, ...]
 
@@ -31,7 +33,7 @@ def pack_at_home(space: Space, layout: Layout, counts: Counts, rooms: Sequence[i
 
 def tighter_layouts(space: Space, current: Layout) -> Iterator[Layout]:
     """Layouts that hold the stock at its fullest, with no more shared or used tracks than now; the boldest first."""
-    peaks = fullest(space.stocks)
+    peaks = _fullest(space)
     given = layout_of(track.start for track in space.depot.tracks)
     by_length = sorted(range(len(current)), key=space.lengths.__getitem__)
 
@@ -62,3 +64,12 @@ def tighter_layouts(space: Space, current: Layout) -> Iterator[Layout]:
         layout = changed(base, by_length, emptied, homed)
         if layout.count(SHARED) <= current.count(SHARED) and layout.count(EMPTY) >= empty:
             yield layout
+
+
+def _fullest(space: Space) -> list[Counts]:
+    """The longest few stocks that no other one contains."""
+    kept: list[Counts] = []
+    for stock in sorted(dict.fromkeys(space.stocks), key=lambda stock: -sum(map(mul, stock, space.bounds.sizes))):
+        if len(kept) < MOST_PEAKS and not any(all(map(le, stock, other)) for other in kept):
+            kept.append(stock)
+    return kept

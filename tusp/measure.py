@@ -1,8 +1,7 @@
 """A depot's lengths as whole numbers, and its stock after each move."""
 
 import math
-from collections.abc import Iterable, Iterator
-from operator import le
+from collections.abc import Iterator
 
 from tusp.depot import TOLERANCE, Depot, Shunt
 
@@ -53,12 +52,3 @@ def with_present_types(depot: Depot) -> tuple[Depot, list[int]]:
     renumbered = {move: Shunt(move.out, tuple(map(kinds.index, move.types))) for move in set(depot.moves)}
     moves = tuple(renumbered[move] for move in depot.moves)
     return Depot(tuple(depot.lengths[kind] for kind in kinds), tracks, moves, tuple(loose[k] for k in kinds)), kinds
-
-
-def fullest(stocks: Iterable[Counts]) -> list[Counts]:
-    """The stocks that no other one contains."""
-    kept: list[Counts] = []
-    for stock in sorted(dict.fromkeys(stocks), key=sum, reverse=True):
-        if not any(all(map(le, stock, other)) for other in kept):
-            kept.append(stock)
-    return kept

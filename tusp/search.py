@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 FIRST_STRIDE = 4
 
 
-def search(depot: Depot, budget: "Budget", hint: Parking | None = None, *, patience: float = math.inf) -> Verdict:
+def search(depot: Depot, budget: "Budget", *, patience: float = math.inf) -> Verdict:
     """Exact for any lengths, starts, ends and trains. The same depot always gets the same answer, time allowing.
 
     `patience` limits the steps spent on shortening the failing prefix once the depot is proved infeasible. A step is

@@ -1,12 +1,14 @@
 """The states of a depot after each move, which the dive and the beam walk through."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Hashable, Iterator
 from copy import copy
-from operator import itemgetter, mul
+from itertools import pairwise
+from operator import itemgetter, le, mul
 from typing import NamedTuple
 
 from tusp.bounds import PROHIBITIVE, UNIT, Vector
-from tusp.depot import Depot, Parking, Place
+from tusp.depot import Depot, Parking, Place, Shunt
 from tusp.effort import Effort
 from tusp.likeness import Likeness
 from tusp.measure import Counts, loose_counts, stocks, whole_lengths
@@ -42,11 +44,15 @@ class Space:
         self.stocks = list(stocks(depot))
         units = sum(self.stocks[0]) + sum(len(move.types) for move in depot.moves)
         largest = PROHIBITIVE * (units + sum(lengths) // min(sizes) + 2)
-        self._stacks = stacks_for(sizes, max(lengths, default=0), max(20, largest.bit_length() + 2))
+        distinct = set(depot.moves)
+        pairs = {(u, v) for out, kinds in distinct if out and not unordered for u, v in pairwise(kinds) if u != v}
+        width = max(20, largest.bit_length() + 2)
+        self._stacks = stacks_for(sizes, max(lengths, default=0), width, tuple(sorted(pairs)))
         self.bounds = self._stacks.bounds
         self.lengths = [self.bounds.usable(length) for length in lengths]
         self._fits: dict[tuple[Counts, tuple[int, ...]], bool] = {}
         self._margins = [self.bounds.ones * margin for margin in MARGINS]
+        self._effects = {move: self._effect(move) for move in distinct}
         self._look_ahead()
         self.root = self._root(unordered)
         self.reached = 0
@@ -82,6 +88,7 @@ class Space:
         """The state after an option, which is the last of `moves`; None if the loose units no longer fit."""
         _, track, step, (before, value, clutter, pool, trail) = option
         stacks = (*before[:track], step.stack, *before[track + 1 :])
+        value += step.value
         if pool and step.stack.spare != before[track].spare:
             if step.drawn:
                 pool = tuple(count - step.drawn.count(kind) for kind, count in enumerate(pool))
@@ -89,12 +96,16 @@ class Space:
                     return None
             if not any(pool):
                 pool, stacks = (), tuple(map(self._stacks.closed, stacks))
+                value = sum(stack.value for stack in stacks)
             elif not self._pool_fits(pool, stacks):
                 return None
-        state = State(stacks, value + step.value, clutter + step.clutter, pool, (trail, track, step))
+        state = State(stacks, value, clutter + step.clutter, pool, (trail, track, step))
         if moves > self.reached:
             self.reached = moves
         return state
+
+    def key(self, state: State, moves: int) -> Hashable:
+        return self.likeness.key(state.stacks, state.pool, moves)
 
     def is_last(self, state: State, moves: int) -> bool:
         """Whether `finish` can settle the rest: nothing, or only arrivals, which is bin packing."""
@@ -119,22 +130,22 @@ class Space:
         if (self.root.value + self._allowed[0]) & self.bounds.signs == self.bounds.signs:
             return None
         slack = self.root.value - self.bounds.weigh(self.stocks[0])
-        for moves, (out, kinds) in enumerate(self.moves, 1):
-            for kind in kinds:
-                slack += self.bounds.weights[kind] + self.bounds.tolls[kind] if out else -self.bounds.weights[kind]
+        for moves, move in enumerate(self.moves, 1):
+            weight, relief = self._effects[move]
+            slack += relief - weight
             if not self.bounds.holds(slack):
                 return moves
         return None
 
     def first_overflow(self) -> int | None:
         """The shortest prefix after which the stock fits on the tracks in no way."""
-        stocks = self.stocks[: len(self.moves) + 1]
-        peaks = [moves for moves in range(1, len(stocks)) if not self.moves[moves - 1].out]
-        fitting: list[Counts] = []
+        stocks = self.stocks
+        peaks = [moves for moves, move in enumerate(self.moves, 1) if not move.out]
+        fitting: deque[Counts] = deque(maxlen=50)
         overflow = None
         for moves in sorted(peaks, key=lambda moves: -sum(map(mul, stocks[moves], self.bounds.sizes))):
             self.effort.step()
-            if (overflow and moves > overflow) or any(all(map(int.__le__, stocks[moves], fit)) for fit in fitting):
+            if (overflow and moves > overflow) or any(all(map(le, stocks[moves], fit)) for fit in fitting):
                 continue
             if self.fits(stocks[moves], tuple(self.lengths)):
                 fitting.append(stocks[moves])
@@ -170,19 +181,25 @@ class Space:
             return None
         return State(tuple(stacks), sum(stack.value for stack in stacks), 0.0, pool, None)
 
+    def _effect(self, move: Shunt) -> tuple[Vector, Vector]:
+        """The weight that a move adds to the stock, and the relief that it brings: tolls, or the pairs it may make."""
+        bounds = self.bounds
+        weight = sum(bounds.weights[kind] for kind in move.types)
+        if move.out:
+            return -weight, sum(bounds.tolls[kind] for kind in move.types) - bounds.neighbours(move.types)
+        either = any(track.two_ended for track in self.depot.tracks)
+        made = (one for kind in move.types for pair, one in bounds.pairs.items() if kind in pair[: 1 + either])
+        return weight, sum(made)
+
     def _look_ahead(self) -> None:
         """Table, from the last move backwards, the most that any later move asks of each bound."""
         bounds = self.bounds
         need = weight = bounds.weigh(self.stocks[len(self.moves)])
         self._allowed = [bounds.signs - need]
-        for out, kinds in reversed(self.moves):
-            for kind in kinds:
-                if out:
-                    weight += bounds.weights[kind]
-                    need -= bounds.tolls[kind]
-                else:
-                    weight -= bounds.weights[kind]
-            need = bounds.maximum(need, weight)
+        for move in reversed(self.moves):
+            gain, relief = self._effects[move]
+            weight -= gain
+            need = bounds.maximum(need - relief, weight)
             self._allowed.append(bounds.signs - need)
         self._allowed.reverse()
         self.tail = len(self.moves)

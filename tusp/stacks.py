@@ -11,11 +11,11 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from tusp.bounds import Bounds, Vector
+from tusp.bounds import Bounds, Pair, Vector
 from tusp.depot import End, Shunt
 
 GAP = -1
-MOST_STACKS = 60_000
+MOST_BYTES = 100_000_000
 DEEPEST_BOUND = 12
 
 Units = tuple[int, ...]
@@ -57,6 +57,7 @@ class Stacks:
     def __init__(self, bounds: Bounds) -> None:
         self.bounds = bounds
         self.sizes = bounds.sizes
+        self._most_kept = MOST_BYTES // (600 + bounds.signs.bit_length() // 4)
         self._shortest = min(bounds.sizes)
         self._stacks: dict[tuple[Access, int, Units, int], Stack] = {}
         self._values: dict[tuple[Access, int, Units], Vector] = {}
@@ -69,10 +70,11 @@ class Stacks:
             units = tuple(sorted(units))
         stack = self._stacks.get((access, room, units, spare))
         if stack is None:
-            if len(self._stacks) > MOST_STACKS:
+            if len(self._stacks) + len(self._values) > self._most_kept:
                 self._forget()
             seen = _seen(units) if spare else units
-            stack = Stack(access, room, units, spare, self._value(access, room, seen), self._clutter(room, seen, spare))
+            value = self._value(access, room, seen) + self._pairs(access, seen, spare)
+            stack = Stack(access, room, units, spare, value, self._clutter(room, seen, spare))
             self._stacks[access, room, units, spare] = stack
         return stack
 
@@ -138,8 +140,15 @@ class Stacks:
         self._values[access, room, units] = value
         return value
 
+    def _pairs(self, access: Access, units: Units, spare: int) -> Vector:
+        bounds = self.bounds
+        if not bounds.pairs:
+            return 0
+        hidden = (spare // self._shortest + 1) * sum(bounds.pairs.values()) if spare else 0
+        return hidden + bounds.neighbours(units[::-1]) + (access is Access.TWO_ENDED) * bounds.neighbours(units)
+
     def _clutter(self, room: int, units: Units, spare: int) -> float:
-        changes = sum(lower != upper for lower, upper in pairwise(units))
+        changes = sum(lower != upper and (upper, lower) not in self.bounds.pairs for lower, upper in pairwise(units))
         usable = self.bounds.usable(room)
         return (
             MIXING * changes
@@ -155,9 +164,9 @@ class Stacks:
         self._values.clear()
 
 
-@lru_cache(maxsize=8)
-def stacks_for(sizes: tuple[int, ...], longest: int, width: int) -> Stacks:
-    return Stacks(Bounds(sizes, longest, width))
+@lru_cache(maxsize=16)
+def stacks_for(sizes: tuple[int, ...], longest: int, width: int, pairs: tuple[Pair, ...]) -> Stacks:
+    return Stacks(Bounds(sizes, longest, width, pairs))
 
 
 def _seen(units: Units) -> Units:

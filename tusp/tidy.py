@@ -1,6 +1,6 @@
 """A parking that shunters like: coupled units stay together, types keep to their own tracks, few tracks are used."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import le
@@ -12,7 +12,7 @@ from tusp.effort import Effort, Exhausted
 from tusp.homes import EMPTY, SHARED, Layout, layout_of, pack_at_home, tighter_layouts
 from tusp.measure import Counts, with_present_types
 from tusp.space import Option, Space, State
-from tusp.stacks import Stack
+from tusp.stacks import Stack, Step
 
 if TYPE_CHECKING:
     from milp.budget import Budget
@@ -57,7 +57,7 @@ def _tidy(depot: Depot, parking: Parking, coupled: Groups, effort: Effort, steps
         for layout in _layouts(Space(depot, effort), _layout(depot, parking)):
             if layout.count(SHARED) + len(layout) - layout.count(EMPTY) >= sum(least):
                 continue
-            found = _park(depot, layout, coupled, effort, steps)
+            found = _park(depot, layout, coupled, effort)
             counts = untidiness(depot, found, coupled) if found else least
             if found and all(map(le, counts, first)) and (sum(counts), counts) < (sum(least), least):
                 best, least = found, counts
@@ -72,18 +72,17 @@ def _layout(depot: Depot, parking: Parking) -> Layout:
 
 
 def _layouts(space: Space, current: Layout) -> list[Layout]:
-    """The boldest layout, then the present one, which is known to be possible, then those in between."""
-    tighter = list(tighter_layouts(space, current))
-    return list(dict.fromkeys([*tighter[:1], current, *tighter[1:]]))
+    """The present layout, which is known to be possible, then tighter ones."""
+    return list(dict.fromkeys([current, *tighter_layouts(space, current)]))
 
 
-def _park(depot: Depot, layout: Layout, coupled: Groups, effort: Effort, steps: int) -> Parking | None:
+def _park(depot: Depot, layout: Layout, coupled: Groups, effort: Effort) -> Parking | None:
     tracks = tuple(track._replace(length=0) if home == EMPTY else track for track, home in zip(depot.tracks, layout))
     space = _TidySpace(replace(depot, tracks=tracks), effort, layout, coupled)
     if space.root is None:
         return None
     beam = Beam(space, narrowest=2)
-    beam.run(min(steps, 4 * len(depot.moves) + 40))
+    beam.run(4 * len(depot.moves) + 40)
     return beam.parking
 
 
@@ -100,11 +99,15 @@ class _TidySpace(Space):
         shunt, options = self.moves[move], []
         for rank, track, step, _ in super().options(state, move):
             home = self._layout[track]
-            if home == SHARED or all(kind == home for kind in shunt.types):
+            if home == SHARED or shunt.types.count(home) == len(shunt.types):
                 charge = SPLITTING * self._splits(state, move, track, step.end) if move in self._trains else 0
                 charge += SHARING * (home == SHARED) * (-1 if shunt.out else 1)
-                options.append((rank + charge, track, step._replace(clutter=step.clutter + charge), state))
+                charged = Step(step.stack, step.value, step.clutter + charge, step.end, step.drawn) if charge else step
+                options.append((rank + charge, track, charged, state))
         return options
+
+    def key(self, state: State, moves: int) -> Hashable:
+        return state.stacks, state.pool
 
     def _splits(self, state: State, move: int, track: int, end: str) -> bool:
         """Whether the move parts from the one before it in its train, or leads where the train cannot follow."""

@@ -8,6 +8,11 @@ from tusp.depot import Depot, DepotTrack, Shunt
 LENGTHS = [(42.0, 84.0), (35.0, 50.0, 75.0), (42.58, 83.78), (60.0, 60.0, 30.0), (50.0,), (0.1, 0.2, 0.3)]
 
 
+def moves(text):
+    """'+0 -01' is an arrival of type 0 and the departure of a train of types 0 and 1."""
+    return tuple(Shunt(word[0] == "-", tuple(map(int, word[1:]))) for word in text.split())
+
+
 def random_depot(seed, most_moves=12, most_loose=3):
     rng = random.Random(seed)
     lengths = rng.choice(LENGTHS)

@@ -1,0 +1,34 @@
+from milp import Budget
+from tests.tusp.brute import is_valid, moves, random_depot
+from tusp.depot import Depot, DepotTrack, Parking
+from tusp.search import search
+from tusp.tidy import tidy, untidiness
+
+DEPOT = Depot((40, 80, 99), (DepotTrack(160),) * 4, moves("+0 +0 +1 +1 -1 -1 -0 -0"))
+TRAINS = [(0, 1), (2, 3), (4, 5), (6, 7)]
+SCATTERED = Parking(((),) * 4, tuple((track, "A") for track in (0, 1, 0, 2, 0, 2, 0, 1)))
+
+
+def test_scattered_trains_are_gathered():
+    tidied = tidy(DEPOT, SCATTERED, TRAINS, Budget())
+    assert is_valid(DEPOT, tidied)
+    assert (untidiness(DEPOT, SCATTERED, TRAINS), untidiness(DEPOT, tidied, TRAINS)) == ((4, 1, 3), (0, 0, 2))
+
+
+def test_with_no_time_the_parking_stays():
+    assert tidy(DEPOT, SCATTERED, TRAINS, Budget(0)) == SCATTERED
+
+
+def test_a_tidied_parking_is_valid_and_no_worse_on_any_count():
+    improved = 0
+    for depot in map(random_depot, range(600)):
+        if parking := search(depot, Budget()).parking:
+            trains = [
+                (n, n + 1) for n in range(0, len(depot.moves) - 1, 2) if depot.moves[n].out == depot.moves[n + 1].out
+            ]
+            tidied = tidy(depot, parking, trains, Budget())
+            before, after = untidiness(depot, parking, trains), untidiness(depot, tidied, trains)
+            assert is_valid(depot, tidied), depot
+            assert all(new <= old for new, old in zip(after, before)), depot
+            improved += after != before
+    assert improved > 50
