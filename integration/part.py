@@ -1,6 +1,7 @@
 """What every method keeps for one independent part of a case."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,12 +46,11 @@ class Part:
         self.planned = False
         # True once the method has nothing more to try.
         self.ended = False
-        # False once it has used a cut that may remove a plan.
-        self.exact = True
         # The station whose starting units found no place.
         self.unplaced: str | None = None
 
-    def step(self, budget: Budget) -> None:
+    def steps(self, budget: Budget) -> Iterator[None]:
+        """Yields wherever another part may have a turn. It is not resumed once the part is finished."""
         raise NotImplementedError
 
     @property

@@ -1,13 +1,13 @@
 """The Route Last Method: branch-and-cut on the flow model, with the depots checked in the lazy callback."""
 
 import math
+from collections.abc import Iterator
+from itertools import count
 
-import numpy as np
-
-from cases import Case
-from integration.part import Options, Part
+from integration.part import Part
 from integration.separation import DepotSeparator
-from milp import Budget, solve
+from integration.ties import nudged
+from milp import Budget, Vector, solve
 from rsp.detours import smallest
 from rsp.flow import FlowModel
 from rsp.relaxation import Relaxation
@@ -16,78 +16,101 @@ from rsp.relaxation import Relaxation
 FIRST_CORE = 2.5
 CORE_GROWTH = 2.5
 FIRST_PLAN_GAP = 0.01
+# Seconds for one depot check and for one core. Each grows fourfold whenever it turns out too short.
 FIRST_PATIENCE = 0.25
+FIRST_SLICE = 5.0
 
 
 class PublishedRouteLast(Part):
     """Section 4.1 of the paper: the whole model, the shunting MIP at each integer point, and cut (25)."""
 
-    def step(self, budget: Budget) -> None:
+    def steps(self, budget: Budget) -> Iterator[None]:
         flow = FlowModel(self.network, spare_steps=self.options.parking)
+        solver, gap, tolerance = self.options.solver, self.options.gap, self.options.tolerance
         separator = DepotSeparator(self, flow, budget)
-        gap, tolerance = self.options.gap, self.options.tolerance
-        answer = solve(
-            flow.model, self.options.solver, budget=budget, gap=gap, absolute_gap=tolerance, separator=separator
-        )
+        answer = solve(flow.model, solver, budget=budget, gap=gap, absolute_gap=tolerance, separator=separator)
         self.prove(answer.bound)
-        self.ended = answer.status != "stopped" or not budget.spent
+        yield
 
 
 class RouteLast(Part):
     """Branch-and-cut on growing cores of the model.
 
     The relaxation, with its packing and digging rows, says the least that a plan with each change can cost. A core is
-    the changes for which that is below some value, so the core holds every plan that is.
+    the changes for which that is below some value, so it holds every plan that costs less.
     """
 
-    def __init__(self, case: Case, options: Options) -> None:
-        super().__init__(case, options)
-        self._relaxation: Relaxation | None = None
-        self._core_size = FIRST_CORE * len(self.network.connections)
-        self._patience = FIRST_PATIENCE
+    patience = FIRST_PATIENCE
 
-    def step(self, budget: Budget) -> None:
-        if self._relaxation is None:
-            self._relaxation = self._relax(budget)
-        else:
-            self._solve_core(self._relaxation, budget)
+    def steps(self, budget: Budget) -> Iterator[None]:
+        relaxation = self.relax(budget)
+        size = FIRST_CORE * len(self.network.connections)
+        seconds, stalled = max(FIRST_SLICE, size / 1000), False
+        tied = (relaxation.detours <= 1e-6).sum() > 2 * size
+        for attempt in count():
+            if (tied and attempt == 0) or stalled:
+                yield
+                self._look_for_plan(self._core(relaxation, size), relaxation.bound, attempt, budget.within(seconds))
+            yield
+            core, time_slice = self._core(relaxation, size), budget.within(seconds)
+            if self._solve_core(core, relaxation, time_slice, light=not stalled):
+                return
+            if stalled := time_slice.spent:
+                seconds *= 4
+            else:
+                size = CORE_GROWTH * max(size, core.sum())
 
-    def _relax(self, budget: Budget) -> Relaxation:
+    def relax(self, budget: Budget) -> Relaxation:
+        """Adds packing and digging rows while they raise the bound enough to matter."""
         flow = FlowModel(self.network)
-        relaxation, separator = Relaxation(flow), DepotSeparator(self, flow, budget, self._patience)
-        while relaxation.solve(budget, self.options.gap / 10):
+        relaxation, separator = Relaxation(flow), DepotSeparator(self, flow, budget, self.patience)
+        enough, last = self.options.gap / 10, -math.inf
+        while relaxation.solve(budget, enough):
             self.prove(relaxation.bound)
             point = relaxation.values
-            if not (rows := separator.at_fractional(point)):
-                if flow.model.is_integral(point):
-                    separator.accepts(flow.model.rounded(point))
+            rows = separator.at_fractional(point)
+            if not rows and flow.model.is_integral(point):
+                separator.accepts(flow.model.rounded(point))
+            if not rows or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
                 break
             relaxation.add_rows(rows)
+            last = relaxation.bound
         self.prove(relaxation.bound)
         return relaxation
 
-    def _solve_core(self, relaxation: Relaxation, budget: Budget) -> None:
-        detours, cutoff = relaxation.detours, self.cost - self.slack
-        reach = min(smallest(detours, self._core_size), cutoff - relaxation.bound + 1e-6)
-        inside = detours <= max(reach, 1e-6)
-        flow = FlowModel(self.network, self.network.changes[inside], spare_steps=self.options.parking)
-        separator = DepotSeparator(self, flow, budget, self._patience)
-        separator.outside = min(cutoff, relaxation.bound + float(detours[~inside].min(initial=math.inf)))
+    def _core(self, relaxation: Relaxation, size: float) -> Vector:
+        worthwhile = max(0.0, self.cost - self.slack - relaxation.bound) + 1e-6
+        return relaxation.detours <= min(smallest(relaxation.detours, size), worthwhile)
+
+    def _separator(self, core: Vector, budget: Budget) -> DepotSeparator:
+        flow = FlowModel(self.network, self.network.changes[core], spare_steps=self.options.parking)
+        separator = DepotSeparator(self, flow, budget, self.patience)
         flow.model.add_rows(separator.known_rows())
-        gap = self.options.gap if self.planned else max(self.options.gap, FIRST_PLAN_GAP)
+        return separator
+
+    def _look_for_plan(self, core: Vector, bound: float, seed: int, budget: Budget) -> None:
+        separator = self._separator(core, budget)
+        separator.outside = -math.inf
+        model = nudged(separator.flow, bound, seed)
+        solve(model, "highs", budget=budget, gap=FIRST_PLAN_GAP, separator=separator, light=seed == 0)
+
+    def _solve_core(self, core: Vector, relaxation: Relaxation, budget: Budget, light: bool) -> bool:
+        """True if that settles the part."""
+        options, cutoff, separator = self.options, self.cost - self.slack, self._separator(core, budget)
+        separator.outside = min(cutoff, relaxation.bound + float(relaxation.detours[~core].min(initial=math.inf)))
+        gap = options.gap if self.planned else max(options.gap, FIRST_PLAN_GAP)
         answer = solve(
-            flow.model,
-            self.options.solver,
+            separator.flow.model,
+            options.solver,
             budget=budget,
             gap=gap,
-            absolute_gap=self.options.tolerance / 2,
+            absolute_gap=options.tolerance / 2,
             cutoff=cutoff,
             separator=separator,
-            light=True,
+            light=light,
         )
         separator.on_bound(answer.bound)
         if separator.set_aside:
-            self._patience *= 4
-        elif answer.status != "stopped" and gap == self.options.gap and separator.outside >= cutoff:
-            self.ended = True
-        self._core_size = CORE_GROWTH * np.count_nonzero(inside)
+            self.patience *= 4
+            return False
+        return answer.status != "stopped" and gap == options.gap and separator.outside >= cutoff

@@ -126,7 +126,7 @@ class Run:
     def _status(self, cost: float, bound: float) -> str:
         if cost - bound <= OPTIMAL_WITHIN / 2:
             return "optimal"
-        if self._is_close(cost, bound) or all(part.finished and part.exact for part in self.parts):
+        if self._is_close(cost, bound):
             return "within_gap"
         if all(part.finished for part in self.parts):
             return "heuristic"

@@ -12,9 +12,9 @@ from tusp.depot import Depot, Verdict
 
 @dataclass(frozen=True)
 class DepotOutcome:
-    """`slots` gives the time and the row in `case.trips` of each move of `problem`, whose types are in the case's order.
+    """`slots` gives the time and the row in `case.trips` of each move of `problem`.
 
-    The tracks of `problem` are the station's, in the case's order.
+    The types and tracks of `problem` are in the case's order.
     """
 
     station: str
@@ -25,7 +25,7 @@ class DepotOutcome:
 
 @dataclass(frozen=True)
 class TrainsFirst:
-    """`compositions` gives each trip's unit types, front first. Equally cheap trains may fare differently in the depots."""
+    """`compositions` gives each trip's unit types, front first. Other trains may be as cheap, and park."""
 
     result: Result
     compositions: dict[str, tuple[str, ...]]

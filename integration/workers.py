@@ -12,22 +12,27 @@ WATCH_SECONDS = 0.05
 def work(parts: Sequence[Part], threads: int, budget: Budget, enough: Callable[[], bool]) -> None:
     """Steps the parts until all are finished, the budget is spent, or `enough`, which is asked often, says so."""
     budget = budget.within(None)
+    steps = {part: part.steps(budget) for part in parts}
     running: dict[Future[None], Part] = {}
+
+    def step(part: Part) -> None:
+        part.ended = next(steps[part], True) is True and not budget.spent
+
     with ThreadPoolExecutor(threads) as pool:
         try:
             while not enough() and not budget.spent:
                 waiting = [part for part in parts if not part.finished and part not in running.values()]
                 for part in sorted(waiting, key=_urgency)[: threads - len(running)]:
-                    running[pool.submit(part.step, budget)] = part
+                    running[pool.submit(step, part)] = part
                 if not running:
                     break
-                for step in wait(running, WATCH_SECONDS, FIRST_COMPLETED).done:
-                    del running[step]
-                    step.result()
+                for future in wait(running, WATCH_SECONDS, FIRST_COMPLETED).done:
+                    del running[future]
+                    future.result()
         finally:
             budget.interrupt()
-    for step in running:
-        step.result()
+    for future in running:
+        future.result()
 
 
 def _urgency(part: Part) -> tuple[bool, float]:

@@ -94,6 +94,19 @@ class LinearProgram:
             self._highs.clearSolver()
         raise RuntimeError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
 
+    def solve_roughly(self, budget: Budget) -> bool:
+        """By the interior point method, from scratch, to about four digits. False if the budget ran out."""
+        from milp import highs
+
+        options = {"solver": "ipx", "presolve": "on", "run_crossover": "off", "ipm_optimality_tolerance": 1e-4}
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+        status = highs.run(self._highs, budget)
+        self._highs.setOptionValue("solver", "simplex")
+        if status in highs.STOPPED:
+            return False
+        return self._highs.getSolution().dual_valid or self.solve(budget) == "optimal"
+
     @property
     def objective(self) -> float:
         return float(self._highs.getObjectiveValue())

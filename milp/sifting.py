@@ -1,11 +1,9 @@
 """A model's relaxation of which the engine holds only some columns, and the rows that they touch."""
 
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 
-from milp.budget import Budget
 from milp.linear import LinearProgram
 from milp.model import Matrix, Model, Row, Vector
 
@@ -13,11 +11,11 @@ from milp.model import Matrix, Model, Row, Vector
 class SiftedProgram:
     """Columns that are not held are 0, so a row that no held column touches must allow 0."""
 
-    def __init__(self, model: Model, held: Vector) -> None:
+    def __init__(self, model: Model, held: Vector, presolve: bool) -> None:
         self.model = model
         empty = Model()
         empty.offset = model.offset
-        self.program = LinearProgram(empty, presolve=False)
+        self.program = LinearProgram(empty, presolve=presolve)
         self.program.choose_method()
         self._entries = model.entries()
         self._column_place = np.full(model.column_count, -1)
@@ -52,9 +50,6 @@ class SiftedProgram:
     def place(self, columns: Vector) -> Vector:
         """The engine's numbers for these held columns."""
         return self._column_place[columns]
-
-    def solve(self, budget: Budget) -> Literal["optimal", "infeasible", "stopped"]:
-        return self.program.solve(budget)
 
     @property
     def values(self) -> Vector:

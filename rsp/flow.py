@@ -44,7 +44,7 @@ class Inventory:
         model.add_entries(length[stage[~out]], traffic.change[~out], traffic.units[~out] @ lengths)
 
     def add_spare_steps(self, model: Model) -> None:
-        """Adds `at_least[u][k]`, a binary that is 1 if more than k spares of type u start here. No-good cuts name it."""
+        """Adds `at_least[u][k]`, a binary that is 1 if more than k spares of type u start here. Cuts name it."""
         for kind, most in enumerate(self.most_spares):
             steps = self.at_least[kind] = model.add_columns(np.zeros(most))
             if most:

@@ -1,4 +1,4 @@
-"""The network that the flow and path models share: legs, connections, their changes, and each depot's order of moves."""
+"""What the flow and path models share: legs, connections, their changes, and each depot's order of moves."""
 
 from collections import defaultdict
 from dataclasses import dataclass
