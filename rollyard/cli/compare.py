@@ -1,0 +1,52 @@
+"""`rollyard compare`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cases import read_case
+from integration.solving import SOLVERS
+from rollyard.bench.table import Row, check_table_path, format_table, save_table
+from rollyard.cli.options import gap_option, time_limit_option
+
+PATH = click.Path(path_type=Path)
+
+
+@click.command()
+@click.argument("sources", metavar="CASE...", nargs=-1, required=True, type=PATH)
+@gap_option()
+@time_limit_option(about="For each run.")
+@click.option("--solver", type=click.Choice(SOLVERS), default="scip", show_default=True, help="The MIP engine.")
+@click.option("--published", is_flag=True, help="Run both methods as the paper states them.")
+@click.option("--threads", type=click.IntRange(1), help="For each run, as for solve.  [default: all cores]")
+@click.option("--out", type=PATH, help="Save the rows as .csv or .md, after each run.")
+def command(sources: tuple[Path, ...], out: Path | None, **options: Any) -> None:
+    """Compare RLM, RFM and planning the trains first.
+
+    The runs take turns, so that their times can be compared. One that fails, or Ctrl-C, loses none of the others.
+    """
+    if out:
+        check_table_path(out)
+    cases = list(map(read_case, sources))
+    from rollyard.comparison import compare, time_ratio
+    from rollyard.studies.jobs import Options
+
+    rows: list[Row] = []
+    by_case: list[list[Row]] = []
+    try:
+        for case in cases:
+            by_case.append([])
+            for row in compare(case, Options(**options)):
+                rows.append(row)
+                by_case[-1].append(row)
+                click.echo(f"{case.name}, {row['method']}: {row['status']}. {row['note']}".strip(), err=True)
+                if out:
+                    save_table(rows, out)
+    except KeyboardInterrupt:
+        click.echo("Interrupted: only the runs that had ended are shown.", err=True)
+    if rows:
+        shown = [{column: value for column, value in row.items() if column != "note"} for row in rows]
+        click.echo(f"{format_table(shown)}\n\nincrease_% is over the cost with parking ignored.\n{time_ratio(by_case)}")
+    if all(row["cost"] is None for row in rows):
+        raise SystemExit(1)

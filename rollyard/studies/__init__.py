@@ -1,0 +1,1 @@
+"""Many independent solves of one timetable: from free and fixed starts, on this machine or on a Dask cluster."""

@@ -1,0 +1,122 @@
+"""What a study is to run: each variant of the case, from each start, by each method."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import MISSING, dataclass, fields
+from typing import Any, NamedTuple
+
+from cases import Case, InputError, Start
+from cases.generate.starts import random_start
+from rollyard.studies.jobs import Job, Options
+from rollyard.studies.starts import carried_over, started, tactical
+
+BASE = "base"
+TACTICAL = "tactical"
+RANDOM = re.compile(r"random-(\d+)")
+TABLES = ("unit_types", "tracks", "units", "trips", "stations", "targets", "settings")
+SEEDS_APART = 1_000_000
+
+
+class RunName(NamedTuple):
+    variant: str
+    start: str
+    method: str
+
+
+@dataclass(frozen=True)
+class Design:
+    """`cases` holds the case itself as `BASE`, and then its variants."""
+
+    cases: Mapping[str, Case]
+    starts: int
+    seed: int
+    own_starts: Mapping[str, Sequence[Start]]
+    methods: tuple[str, ...]
+    options: Options
+
+    def __post_init__(self) -> None:
+        """Tries each kind of start on each variant, so that bad input shows before any solve."""
+        for name, start in self.own_starts.items():
+            with about(f"Start {name}"):
+                if name == TACTICAL or RANDOM.fullmatch(name) or not name.strip():
+                    raise InputError("the study keeps this name for its own starts; choose another")
+                started(self.cases[BASE], start)
+        for variant in self.cases:
+            for name in [*self.own_starts, *["random-1"][: self.starts]]:
+                with about(f"Start {name}" + f" of variant {variant}" * (variant != BASE)):
+                    self.case(variant, name)
+
+    def runs(self) -> Iterator[RunName]:
+        """Start by start, so that a study that is cut short has covered its variants and methods alike."""
+        for start in (TACTICAL, *self.own_starts, *(f"random-{n + 1}" for n in range(self.starts))):
+            yield from (RunName(variant, start, method) for variant in self.cases for method in self.methods)
+
+    def case(self, variant: str, start: str) -> Case:
+        """A random start has the same seed in every variant, so it differs only at the depots that do."""
+        case = self.cases[variant]
+        if drawn := RANDOM.fullmatch(start):
+            return random_start(case, self.seed * SEEDS_APART + int(drawn[1]))
+        return tactical(case) if start == TACTICAL else carried_over(case, self.own_starts[start])
+
+    def job(self, run: RunName) -> Job:
+        """Planning the trains first does not depend on the method, so it goes with the first."""
+        return Job(self.case(run.variant, run.start), self.options, run.method, run.method == self.methods[0])
+
+    def description(self) -> dict[str, Any]:
+        """All that decides the results, with a digest in place of each table."""
+        options = {name: getattr(self.options, name) for name in ("solver", "gap", "time_limit", "published")}
+        return {
+            "starts": self.starts,
+            "options": {"method": " and ".join(self.methods), "seed": self.seed, **options},
+            "cases": {name: _digests(case) for name, case in self.cases.items()},
+            "own_starts": {
+                name: _digest(sorted(start, key=lambda place: place.unit)) for name, start in self.own_starts.items()
+            },
+        }
+
+
+def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+    """Why the runs of one description cannot serve another. More starts, random or own, are no reason."""
+    for name, value in new["options"].items():
+        if (before := old["options"][name]) != value:
+            yield f"{name.replace('_', '-')} was {before}, and is now {value}"
+    if new["starts"] < old["starts"]:
+        yield f"it has {old['starts']} random starts, and only {new['starts']} are asked for"
+    for name in {**old["cases"], **new["cases"]}:
+        if name not in old["cases"] or name not in new["cases"]:
+            yield f"the variant {name} is {'new' if name in new['cases'] else 'no longer asked for'}"
+        elif tables := [table for table in TABLES if old["cases"][name][table] != new["cases"][name][table]]:
+            yield f"{'the case' if name == BASE else f'the variant {name}'} has changed in {', '.join(tables)}"
+    for name, digest in old["own_starts"].items():
+        if new["own_starts"].get(name) != digest:
+            yield f"the start {name} {'has changed' if name in new['own_starts'] else 'is no longer asked for'}"
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Says what any input error in the block is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{subject}: {problem}" for problem in error.problems) from None
+
+
+def _digests(case: Case) -> dict[str, str]:
+    return {table: _digest([case.settings] if table == "settings" else getattr(case, table)) for table in TABLES}
+
+
+def _digest(records: Sequence[Any]) -> str:
+    """Defaults are left out, so that a digest outlives the adding of a column. So is what no rule reads."""
+    columns = [each for each in fields(records[0]) if each.name not in ("extra", "format")] if records else []
+    rows = [
+        {
+            column.name: float(value) if isinstance(value, int) else value
+            for column in columns
+            if (value := getattr(record, column.name)) != column.default or column.default is MISSING
+        }
+        for record in records
+    ]
+    return hashlib.sha256(json.dumps(rows, sort_keys=True, default=float).encode()).hexdigest()[:16]

@@ -1,0 +1,56 @@
+"""Runs jobs on this machine, with one solver process for each core."""
+
+import os
+import threading
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from queue import LifoQueue
+from typing import TypeVar
+
+from rollyard.studies.jobs import Job, Outcome
+from rollyard.studies.process import SolverProcess
+
+Key = TypeVar("Key")
+
+
+def cores() -> int:
+    """Those that this process may use, within its container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        count = min(count, max(1, quota // period))
+    return count
+
+
+def run_locally(jobs: Iterator[tuple[Key, Job]], workers: int) -> Generator[tuple[Key, Job, Outcome], None, None]:
+    """Each job's outcome as it ends. Only a few jobs are drawn ahead, and closing the generator stops them all."""
+    idle: LifoQueue[SolverProcess] = LifoQueue()
+    for _ in range(workers):
+        idle.put(SolverProcess())
+    stopped = threading.Event()
+
+    def run(job: Job) -> Outcome:
+        process = idle.get()
+        try:
+            return process.run(job, lambda: not stopped.is_set())
+        finally:
+            idle.put(process)
+
+    running: dict[Future[Outcome], tuple[Key, Job]] = {}
+    threads = ThreadPoolExecutor(workers)
+    try:
+        while True:
+            for key, job in islice(jobs, 2 * workers - len(running)):
+                running[threads.submit(run, job)] = key, job
+            if not running:
+                return
+            for future in wait(running, 1, FIRST_COMPLETED).done:
+                yield *running.pop(future), future.result()
+    finally:
+        stopped.set()
+        threads.shutdown(cancel_futures=True)
+        while not idle.empty():
+            idle.get().close()
