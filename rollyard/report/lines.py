@@ -44,6 +44,8 @@ def station_places(trips: Sequence[Trip]) -> dict[str, float]:
             for station in sorted(distances[anchor].keys() - group.keys(), key=lambda s: (-distances[anchor][s], s)):
                 group[station] = _best_place(station, anchor, group, distances, same_side)
                 waiting.append(station)
+        if min(group.values()) + max(group.values()) < 0:
+            group = {station: -at for station, at in group.items()}
         low, extent = min(group.values()), max(group.values()) - min(group.values())
         offset = max(places.values()) + (extent or 1) / 3 if places else 0
         places |= {station: at - low + offset for station, at in group.items()}

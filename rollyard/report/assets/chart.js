@@ -55,7 +55,7 @@ class Chart {
     const x = Math.max(this.x(start), GUTTER - 2);
     const width = Math.max(1, Math.min(this.x(end), this.width + 2) - x);
     const shape = { style, path: rectangle(x, y, width, height), box: [x, y, width, height], item };
-    const label = width > 12 && height >= 10 && labels.find((text) => textWidth(text, 10) + 6 < width);
+    const label = width > 12 && height >= 11 && labels.find((text) => textWidth(text, 10) + 6 < width);
     if (label) shape.label = [label, { class: `inside ${style.match(/c[\d-]\w*/) ?? ""}`, x: x + 4, y: y + height / 2 + 3.5 }];
     this.shapes.push(shape);
   }

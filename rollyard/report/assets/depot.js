@@ -62,7 +62,7 @@ function depotPasses({ station }) {
   return !line || data.lines.find(({ name }) => name === line).stations.some(([name]) => name === station);
 }
 
-byId("depots").append(legend([...typeKeys("bar"), ["band", "free track"], faultKey]));
+byId("depots").append(legend([...typeKeys("bar"), ["band", "room left"], faultKey]));
 byId("print-moves").onclick = () => printLists([...document.querySelectorAll(".depot:not([hidden])")]);
 for (const depot of data.depots) {
   depot.faults = data.faults.filter((fault) => (fault.station ?? "") === depot.station);

@@ -65,7 +65,7 @@ function drawGraph(chart, line, lineTrips) {
   const shown = lineTrips.filter((trip) => passes(trip) && chart.shows(trip.start, trip.after?.start ?? trip.end));
   const leavingTogether = grouped(shown, (trip) => trip.from);
   const spacing = (chart.width - GUTTER) / largest([...heights.keys()].map((station) => leavingTogether(station).length), 1);
-  const strand = clamp(spacing / 7, 0.6, 3);
+  const strand = clamp(spacing / 10, 0.6, 3);
   chart.element.style.setProperty("--strand", `${strand}px`);
   for (const trip of shown) {
     const course = tripCourse(chart, trip, heights, height);

@@ -1,6 +1,7 @@
 // Totals over the day: seats against demand, and units in service against the fleet.
 
 const LOAD_HEIGHT = 190;
+const fleet = data.units.filter((unit) => unit.type !== null).length;
 
 // The sum of some [start, end, value] spans, as steps of [time, level].
 function summed(spans) {
@@ -58,7 +59,6 @@ function drawFleet(chart) {
   );
   const kinds = [...types.values()];
   const stacked = kinds.map((_, n) => summed(spans.filter((span) => kinds.indexOf(span[3]) <= n)));
-  const fleet = data.units.filter((unit) => unit.type !== null).length;
   const plot = loadScale(chart, Math.max(fleet, peak(stacked.at(-1) ?? [])));
   for (let n = kinds.length - 1; n >= 0; n--) plot(`bar ${kinds[n].hue} layer-${n}`, stacked[n]);
   plot("limit", [[data.span[0] - 1e5, fleet], [data.span[1], fleet]]);
@@ -71,7 +71,7 @@ function drawFleet(chart) {
 
 for (const [title, keys, draw] of [
   ["Seats against demand, on the trips under way", [["area pale c0", "seats"], ["level", "demand"], ["short", "without a seat"]], drawSeats],
-  ["Units in service against the fleet", [...typeKeys("bar"), ["limit", "the whole fleet"]], drawFleet],
+  ["Units in service against the fleet", [...typeKeys("bar"), ["limit", `the fleet of ${amount(fleet)}`]], drawFleet],
 ]) {
   new Chart(byId("loads").appendChild(html("div", { class: "card" }, html("h3", {}, title), legend(keys))), title, draw);
 }

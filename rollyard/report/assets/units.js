@@ -22,12 +22,14 @@ function drawUnit(chart, unit, y) {
   const typeOrder = new Map(data.types.map((type, n) => [type.name, n]));
   const inPlan = [...units.values()].filter((unit) => unit.used || faultsOfUnit(unit.name).length);
   inPlan.sort((a, b) => (typeOrder.get(a.type) ?? -1) - (typeOrder.get(b.type) ?? -1));
+  const count = html("p", { class: "note" });
   const box = html("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "Rows of units" });
-  byId("units").append(legend([...typeKeys("bar"), ["parked", "in a depot: station · track"], faultKey]), html("div", { class: "card" }, box));
+  byId("units").append(legend([...typeKeys("bar"), ["parked", "in a depot: station · track"], faultKey]), html("div", { class: "card" }, count, box));
 
   let rows = [];
   new Chart(box, "Each unit's trips and depot stays", (chart) => {
     rows = inPlan.filter(unitPasses);
+    count.textContent = counted(rows.length, "unit") + (rows.length > 27 ? "; scroll for more" : "");
     rows.forEach((unit, row) => drawUnit(chart, unit, row * UNIT_ROW));
     return Math.max(1, rows.length) * UNIT_ROW;
   });

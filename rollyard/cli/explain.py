@@ -1,0 +1,70 @@
+"""`rollyard explain`: what track order costs, and where."""
+
+import sys
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import cases
+from integration.solving import SOLVERS
+from rollyard.cli.options import gap_option, time_limit_option
+from rollyard.report import write_report
+from rollyard.report.page import check_page
+
+if TYPE_CHECKING:
+    from rollyard.explanation_records import Explanation
+
+PATH = click.Path(path_type=Path)
+WIDTH = 100
+
+
+@click.command()
+@click.argument("source", metavar="CASE", type=PATH)
+@gap_option("0")
+@time_limit_option(about="For all the solves together. What it leaves open is given as a range.")
+@click.option("--solver", type=click.Choice(SOLVERS), default="scip", show_default=True, help="The MIP engine.")
+@click.option("--report", type=PATH, metavar="FILE.html", help="Also draw the best plan, with these sentences.")
+def command(source: Path, report: Path | None, **options: Any) -> None:
+    """Say what track order costs, and where.
+
+    Compares the best plan with one that plans the trains first and parks them afterwards. For each depot where that
+    one fails, it names the move, and finds what a free starting order or one more track would save.
+    """
+    if report:
+        check_page(report)
+    case = cases.read_case(source)
+    found = explained(case, None, **options)
+    click.echo(
+        "\n\n".join(
+            "\n".join([_wrapped(lead), *(_wrapped(p, "  - ") for p in points)]) for lead, points in found.paragraphs()
+        )
+    )
+    if found.result.plan is None:
+        click.get_current_context().exit(1)
+    if report:
+        write_report(case, found.result.plan, report, found)
+        click.echo(f"\nWrote {report}")
+
+
+def explained(case: cases.Case, plan: cases.Plan | None, **options: Any) -> "Explanation":
+    """`explain`, with a line on the terminal that says what it is doing."""
+    from rollyard.explanation import explain
+
+    if not sys.stderr.isatty():
+        return explain(case, plan, **options)
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("Starting") as status:
+        return explain(case, plan, on_progress=lambda doing: status.update(Text(doing)), **options)
+
+
+def _wrapped(text: str, bullet: str = "") -> str:
+    """A pipe gets each paragraph on one line, so that it can be searched."""
+    if not sys.stdout.isatty():
+        return bullet + text
+    return textwrap.fill(
+        text, WIDTH, initial_indent=bullet, subsequent_indent=" " * len(bullet), break_on_hyphens=False
+    )

@@ -1,0 +1,116 @@
+"""What `explain` finds."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from cases import Case
+from integration.result import Result
+
+if TYPE_CHECKING:
+    from rollyard.explanation_words import Paragraph
+
+CENT = 0.01
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A cost or a saving that is proved to lie between two values. They are equal if it is known to the cent."""
+
+    low: float
+    high: float
+
+    @classmethod
+    def between(cls, low: float, high: float) -> "Amount":
+        return cls(high if high - low <= CENT else low, high)
+
+    @property
+    def exact(self) -> bool:
+        return self.low == self.high
+
+    def __add__(self, other: "Amount") -> "Amount":
+        return Amount(self.low + other.low, self.high + other.high)
+
+    def above(self, other: "Amount") -> "Amount":
+        """By how much this exceeds an amount that is known to be no larger."""
+        low, high = (
+            round(gain, 4) if gain > CENT / 2 else 0.0 for gain in (self.low - other.high, self.high - other.low)
+        )
+        return Amount.between(low, high)
+
+
+@dataclass(frozen=True)
+class Blocker:
+    """A unit in the way. It has a name only where the case settles which it is; `trip` is the one that brought it in."""
+
+    type: str
+    track: str
+    unit: str | None = None
+    trip: str | None = None
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A move of a trains-first plan that no parking of this depot gets past, and what remedies there would save.
+
+    `types` are the units that move. `first` says that every earlier move can be made. `cause` is "order" or "room",
+    if time allowed finding it. `in_the_way` holds for one parking of the earlier moves, or for all if `only_parking`.
+    `avoidable` says that trains which cost no more can be parked here. `free_start` is None if the start is free.
+    """
+
+    station: str
+    time: int
+    move: str
+    trip: str
+    types: tuple[str, ...]
+    first: bool
+    cause: str | None = None
+    in_the_way: tuple[Blocker, ...] = ()
+    only_parking: bool = False
+    avoidable: bool = False
+    free_start: Amount | None = None
+    one_more_track: Amount | None = None
+    new_track_m: float = 0
+
+
+@dataclass(frozen=True)
+class Change:
+    """Trips in a row of the train that starts with trip `train`, and the types on the first of them, front first."""
+
+    train: str
+    trips: tuple[str, ...]
+    trains_first: tuple[str, ...]
+    ours: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`result` is the solve with parking. If it has no plan, there are no costs and nothing else was asked.
+
+    `undecided` names the depots whose check ran out of time. `fewest_changes` says that no trains-first plan that is
+    as cheap differs from ours on fewer trips. `given_cost` is that of the plan that was given, if any.
+    """
+
+    case: Case
+    result: Result
+    without_order: Amount | None = None
+    with_order: Amount | None = None
+    failures: tuple[Failure, ...] = ()
+    undecided: tuple[str, ...] = ()
+    changes: tuple[Change, ...] = ()
+    fewest_changes: bool = False
+    given_cost: float | None = None
+    given_invalid: bool = False
+    interrupted: bool = False
+
+    @property
+    def price(self) -> Amount | None:
+        """What track order costs."""
+        return self.with_order.above(self.without_order) if self.with_order and self.without_order else None
+
+    def paragraphs(self) -> "list[Paragraph]":
+        from rollyard.explanation_words import paragraphs
+
+        return list(paragraphs(self))
+
+    def __str__(self) -> str:
+        return "\n\n".join("\n  - ".join([lead, *points]) for lead, points in self.paragraphs())
