@@ -26,7 +26,7 @@ def quick(problem: Problem, budget: Budget) -> Assignment:
         return conclude(places, 0, budget)
     bound = overflow(problem)
     if places.count(None) > bound:
-        places = TabuSearch(problem, places).run(SHORT * len(places), bound, budget)
+        places = TabuSearch(problem, places).run(min(SHORT * len(places), 1000), bound, budget)
     return conclude(places, bound, budget)
 
 

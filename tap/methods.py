@@ -1,19 +1,27 @@
 """One entry to every method."""
 
+from collections.abc import Callable
+
 from milp import Budget
 from tap.branch_and_cut import bac1, bac2
 from tap.branch_and_price import bap, fel
 from tap.fast import fast
 from tap.problem import Assignment, Problem
 
-METHODS = {"fast": fast, "bac1": bac1, "bac2": bac2, "bap": bap, "fel": fel}
+METHODS: dict[str, Callable[[Problem, Budget], Assignment]] = {
+    "fast": fast,
+    "bac1": bac1,
+    "bac2": bac2,
+    "bap": bap,
+    "fel": fel,
+}
 
 
 def solve(problem: Problem, budget: Budget | None = None, method: str = "fast") -> Assignment:
     """Parks as many stays as possible, each leaving when the problem says. There is always a valid answer."""
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
-    return METHODS[method](problem, budget or Budget())  # type: ignore[operator]
+    return METHODS[method](problem, budget or Budget())
 
 
 def park_all(problem: Problem, budget: Budget | None = None) -> Assignment:

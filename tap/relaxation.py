@@ -50,7 +50,8 @@ class Relaxation:
         self.model.add_entries(rows, counts, -1.0)
         self.model.add_entries(rows[1:], counts[:-1], 1.0)
         alike = np.array([stay.length == length for stay in self.problem.stays])[cliques.unit]
-        come, gone = times.searchsorted(cliques.arrival), times.searchsorted(cliques.departure, "right")
+        come: Vector = np.asarray(times.searchsorted(cliques.arrival))
+        gone: Vector = np.asarray(times.searchsorted(cliques.departure, "right"))
         for peak, sign in (come, 1.0), (gone, -1.0):
             counted = alike & (peak < len(times))
             self.model.add_entries(rows.start + peak[counted], self.x[counted], sign)

@@ -1,7 +1,8 @@
 """Exact re-matching: park the most units and, among such parkings, change the fewest departures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from tap.relaxation import Relaxation
 from tap.swaps import count_swaps, swap_units
 
 MENDING_ROUNDS = 4
+# Past this many, the master problem takes gigabytes and its first relaxation is out of reach.
+MOST_MATCHINGS = 500_000
 
 
 def rematch(problem: Problem, budget: Budget) -> Assignment:
@@ -47,7 +50,9 @@ class _Search(Separator):
 
     def prove(self) -> int:
         """Improves `best`, and returns a lower bound on the cost."""
-        self.matchings = _possible_matchings(self.problem)
+        self.matchings = list(islice(_possible_matchings(self.problem), MOST_MATCHINGS + 1))
+        if len(self.matchings) > MOST_MATCHINGS:
+            return 0
         self.master = Relaxation(self.problem, self.matchings, self.penalty)
         if cut := _dual_weights(self.problem, greedy(self.problem), self.budget.within(self.budget.left / 4)):
             self.master.model.add_row(*self._row(range(len(self.problem.stays)), self.problem, *cut))
@@ -100,14 +105,14 @@ class _Search(Separator):
         self.best = min(self.best, found, key=self.cost)
 
 
-def _possible_matchings(problem: Problem) -> list[Matching]:
+def _possible_matchings(problem: Problem) -> Iterator[Matching]:
     stays = problem.stays
-    return [
+    return (
         (s, e)
         for s, unit in enumerate(stays)
         for e, leaving in enumerate(stays)
         if unit.type == leaving.type and unit.arrival <= leaving.departure
-    ]
+    )
 
 
 def _dual_weights(part: Problem, places: Places, budget: Budget) -> tuple[Vector, float] | None:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 from milp.budget import Budget
 from tap.local import TabuSearch
-from tap.problem import Assignment, Places, Problem, fit_together, unproved
+from tap.problem import Assignment, Places, Problem, Stay, fit_together, unproved
 from tap.room import overflow
 
 ITERATIONS = 30
-REPARKING_STEPS = 4  # for each stay
 
 Allowed = Callable[[tuple[int, ...]], bool]
 """Is shown the whole of `Assignment.departures` as it would be after a swap, and may forbid it."""
@@ -36,13 +35,12 @@ def swap_units(
     """
     depot = _Depot(problem, start, allowed)
     bound, best = overflow(problem), (start.tracks, start.departures)
+    steps = min(4 * len(problem.stays), 1000)
     for _ in range(iterations):
         if depot.places.count(None) <= bound or budget.spent or not (depot.swap_round(budget) or depot.uncross()):
             break
         if depot.places.count(None) > bound:
-            depot.places = list(
-                TabuSearch(depot.now, depot.places).run(REPARKING_STEPS * len(depot.places), bound, budget)
-            )
+            depot.places = list(TabuSearch(depot.now, depot.places).run(steps, bound, budget))
         if depot.places.count(None) < best[0].count(None):
             best = tuple(depot.places), depot.departures
     depot = _Depot(problem, replace(start, tracks=best[0], departures=best[1]), allowed)
@@ -121,7 +119,7 @@ class _Depot:
                 replace(stays[v], departure=stays[u].departure),
             )
             first, last = min(new_u.arrival, new_v.arrival), max(new_u.departure, new_v.departure)
-            near: list[list] = [[] for _ in self.problem.tracks]
+            near: list[list[Stay]] = [[] for _ in self.problem.tracks]
             for s, (stay, t) in enumerate(zip(stays, self.places)):
                 if t is not None and s != v and stay.arrival <= last and first <= stay.departure:
                     near[t].append(stay)

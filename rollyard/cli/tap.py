@@ -51,7 +51,8 @@ def _account(result: YardResult) -> list[str]:
         more = f" and {len(left) - MOST_NAMED:,} more" if len(left) > MOST_NAMED else ""
         lines.append(f"Unparked: {', '.join(left[:MOST_NAMED])}{more}")
     if said["bound"] < said["unparked"]:
-        lines.append(f"Not proved best: at least {said['bound']:,} must be left out")
+        least = f"at least {said['bound']:,} must be left out" if said["bound"] else "there may be a way to park all"
+        lines.append(f"Not proved best: {least}")
     if said["swaps"]:
         lines.append(f"Swaps: {said['swaps']:,}, which change {said['changed_departures']:,} departures")
     if 0 < said.get("changed_departures_bound", 0) < said["changed_departures"]:
