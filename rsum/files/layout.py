@@ -25,6 +25,7 @@ COLUMNS = {
         "parameters": "parameterName value",
     }.items()
 }
+DECIMAL_COLUMNS = {"remDBM", "reqDBM", "maxDBM", "length", "value"}
 
 DURATIONS = {
     "junTime": "jun_time",

@@ -3,21 +3,23 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from cases import limits
+from cases.errors import InputError, Problem
+from cases.output import StrPath
 from rsum.files.infrastructure import CATEGORY, RESOURCE, read_consumptions, read_gates, read_resources, read_sequences
 from rsum.files.layout import COSTS, COUNTS, DURATIONS
-from rsum.files.rows import Cells, InputError, Tables, read_tables
-from rsum.instance import Arrival, Category, Departure, InitialTrain, Instance, Parameters
+from rsum.files.rows import Cells, Tables, read_tables
+from rsum.instance import DAY, Arrival, Category, Departure, InitialTrain, Instance, Parameters
 
 _SEQUENCE = "a sequence in arrDepSequences.csv"
 _DEPARTURE = "a departure in departures.csv"
 _EVENT = "an arrival or a departure of this instance"
 
 
-def read_instance(path: str | PathLike[str]) -> Instance:
+def read_instance(path: StrPath) -> Instance:
     """Reads the 18 files of a ROADEF 2014 instance from a folder or a zip. Raises `InputError` on any fault."""
     tables = read_tables(Path(path))
     categories = _categories(tables)
@@ -50,12 +52,14 @@ def _parameters(tables: Tables) -> Parameters:
             raise row.error("parameterName", f"is not a parameter. They are {', '.join(fields)}")
         if fields[name] in values:
             raise row.error("parameterName", "is given twice")
-        if name in COUNTS:
-            values[fields[name]] = row.count("value", 1 if name == "nbDays" else 0)
+        if name == "nbDays":
+            values[fields[name]] = row.count("value", 1, limits.SECONDS // DAY)
+        elif name in COUNTS:
+            values[fields[name]] = row.count("value")
         else:
             values[fields[name]] = row.duration("value") if name in DURATIONS else row.number("value")
     if missing := [name for name, field in fields.items() if field not in values and name != "uncovCost"]:
-        raise InputError(f"parameters.csv has no row for {', '.join(missing)}")
+        raise InputError(Problem(f"has no row for {', '.join(missing)}", "parameters.csv"))
     return Parameters(**values)
 
 

@@ -1,9 +1,12 @@
 """Writes an instance as the challenge's 18 files."""
 
+import csv
+import io
 from collections.abc import Iterable, Sequence
-from os import PathLike
 from pathlib import Path
 
+from cases.files import write_texts
+from cases.output import StrPath, csv_text
 from rsum.files.layout import COLUMNS, COSTS, COUNTS, DURATIONS
 from rsum.files.layout import format_duration as hms
 from rsum.files.layout import format_instant as instant
@@ -12,13 +15,18 @@ from rsum.instance import Arrival, Departure, Instance
 Rows = Iterable[Sequence[object]]
 
 
-def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
-    """Writes the 18 files into a folder, all of them or none."""
+def write_instance(instance: Instance, path: StrPath, *, overwrite: bool = False) -> None:
+    """Writes the 18 files into a folder, all of them or none. Without `overwrite`, other content is not replaced."""
     tables = _traffic(instance) | _infrastructure(instance)
-    Path(path).mkdir(parents=True, exist_ok=True)
-    for name, rows in tables.items():
-        text = "".join("".join(f"{'' if c is None else c};" for c in row) + "\n" for row in [COLUMNS[name], *rows])
-        (Path(path) / f"{name}.csv").write_text(text)
+    write_texts(Path(path), {f"{name}.csv": _text(COLUMNS[name], rows) for name, rows in tables.items()}, overwrite)
+
+
+def _text(header: Sequence[str], rows: Rows) -> str:
+    """Our own tables' cells, with the challenge's semicolon after each."""
+    text = io.StringIO()
+    cells = csv.reader(io.StringIO(csv_text(header, rows)))
+    csv.writer(text, delimiter=";", lineterminator="\n").writerows([*row, ""] for row in cells)
+    return text.getvalue()
 
 
 def _traffic(site: Instance) -> dict[str, Rows]:

@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator
 
-from milp.budget import Budget
 from rsum.matching.days import Workshop
 from rsum.matching.problem import Leg, Problem, Unit, Way
+from rsum.matching.search import Search
 
 LONG_STAY = 10 * 3600
 IMMEDIATE_STAY = 3600
 
 
-def greedy(problem: Problem, budget: Budget) -> list[Leg]:
+def greedy_alone(search: Search) -> None:
+    search.offer(greedy(search.problem))
+
+
+def greedy(problem: Problem) -> list[Leg]:
     """Gives each departure in turn the best train that is left."""
     units = [train.unit for train in problem.trains]
     workshop, legs = Workshop(problem), []
     waiting: list[int] = []
     arrived = 0
     for departure, trip in enumerate(problem.departures):
-        if budget.spent:
-            break
         while arrived < len(units) and problem.trains[arrived].ready <= trip.time:
             waiting.append(arrived)
             arrived += 1

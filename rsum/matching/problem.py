@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rsum.instance import DAY, Instance, JobType, day_of
 
 MM_PER_KM = 1_000_000
+NONE = -1  # None, in an array
 
 
 class Unit(NamedTuple):
@@ -95,7 +96,7 @@ class Problem:
             ),
             full=tuple(unit(c.name, c.max_dbm, c.max_tbm) for c in site.categories.values()),
             durations=tuple({"D": c.maint_time_d, "T": c.maint_time_t} for c in site.categories.values()),
-            days=site.parameters.nb_days,
+            days=day_of(departures[-1].time) if departures else 1,
             max_maint=site.parameters.max_maint,
             uncov_cost=site.parameters.uncov_cost,
             reuse_cost=site.parameters.reuse_cost,
@@ -142,13 +143,15 @@ class Problem:
         first, last = day_of(ready), day_of(latest)
         if len(order) < 2:
             return [tuple(Window(job, first, last) for job in order)]
-        ways: dict[tuple[int, ...], Way] = {}
+        ways: dict[tuple[int, int], Way] = {}
+        # Where both orders open on the same days, the longer job first leaves the wider window.
+        order.sort(key=lambda job: -durations[job])
         for one, other in order, order[::-1]:
             # After a job of a day or more, the second window depends on the day of the first.
             spans = [(first, last)] if durations[one] < DAY else [(day, day) for day in range(first, last + 1)]
             for begin, end in spans:
                 second = day_of(max(ready, (begin - 1) * DAY) + durations[one]), day_of(leaves - durations[other])
-                ways.setdefault((begin, end, *second), (Window(one, begin, end), Window(other, *second)))
+                ways.setdefault((begin, second[0]), (Window(one, begin, end), Window(other, *second)))
         return list(ways.values())
 
     def needs(self, unit: Unit, departure: int) -> str | None:
@@ -165,6 +168,10 @@ class Problem:
         trip, full, jobs = self.departures[departure], self.full[unit.category], [window.job for window in way]
         dbm, tbm = full.dbm if "D" in jobs else unit.dbm, full.tbm if "T" in jobs else unit.tbm
         return Unit(unit.category, dbm - trip.dbm, tbm - trip.tbm)
+
+    def possible_categories(self, train: Train) -> frozenset[int]:
+        inherited = frozenset[int]() if train.link is None else self.departures[train.link].categories
+        return inherited | {train.unit.category}
 
     def spans(self) -> Iterator[tuple[int, int]]:
         """Every run of days, as its first and last."""

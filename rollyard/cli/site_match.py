@@ -1,0 +1,71 @@
+"""`rollyard site match`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import click
+
+from rollyard.cli.options import gap_option, time_limit_option
+
+METHODS = ("default", "mip", "bap", "assignment", "greedy-ip", "greedy")
+
+
+@click.command("match", context_settings={"show_default": True})
+@click.argument("source", metavar="INSTANCE", type=click.Path(path_type=Path))
+@click.option(
+    "--out", required=True, type=click.Path(path_type=Path), help="A folder for the matching and its summary."
+)
+@click.option("--method", type=click.Choice(METHODS, case_sensitive=False), default="default", help="See above.")
+@gap_option("1%")
+@time_limit_option()
+@click.option(
+    "--turnaround",
+    type=click.IntRange(0, 100_000),
+    default=0,
+    metavar="MINUTES",
+    help="How long an arriving train is busy before it can be maintained or leave.",
+)
+@click.option("--solver", type=click.Choice(("highs", "scip", "cbc")), default="highs", help="For the methods' MIPs.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="For the default method's random choices.")
+def command(source: Path, out: Path, time_limit: float, turnaround: int, **options: Any) -> None:
+    """Match arriving trains to departures, with their maintenance.
+
+    INSTANCE is a folder or a zip of the challenge's 18 files. Ctrl-C stops the search and keeps the best matching.
+
+    \b
+    default     annealing, column generation and dives; exact
+    mip         Haahr and Bull's compact MIP; exact
+    bap         their column generation, as branch-and-price; exact
+    assignment  Cambazard and Catusse; exact without linked arrivals
+    greedy-ip   Buljubašić, Vasquez and Gavranović
+    greedy      their greedy procedure alone
+    """
+    from rsum import read_instance
+
+    started, instance = monotonic(), read_instance(source)
+    from milp import Budget
+    from rollyard.site_matching import describe
+    from rsum.matching import match_departures
+    from rsum.matching.result import check_folder
+
+    check_folder(out)
+    with Budget().catching_interrupt(), _progress() as progress:
+        left = max(0, started + time_limit - monotonic())
+        result = match_departures(instance, time_limit=left, turnaround=60 * turnaround, progress=progress, **options)
+        result.write(out)
+    click.echo(f"{describe(instance, result)}\nWrote {out}")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[float, float], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("Matching") as status:
+        yield lambda cost, bound: status.update(f"best {cost:,.0f}  bound {bound:,.0f}")

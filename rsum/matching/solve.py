@@ -1,0 +1,88 @@
+"""One entry to every method. Nothing leaves it unchecked."""
+
+from collections.abc import Callable
+from importlib import import_module
+
+from cases.errors import InputError
+from milp import SOLVERS, Budget
+from rsum.instance import Instance
+from rsum.matching.check import check_matching
+from rsum.matching.days import with_days
+from rsum.matching.greedy import greedy
+from rsum.matching.problem import Problem
+from rsum.matching.result import Matching, MatchResult
+from rsum.matching.search import TOLERANCE, Search
+
+# Each method's module and function. They are imported when they are chosen.
+METHODS = {
+    "default": ("combined", "combined"),
+    "mip": ("compact", "compact_mip"),
+    "bap": ("branch_and_price", "branch_and_price"),
+    "assignment": ("assignment", "stepwise_assignment"),
+    "greedy-ip": ("assignment", "greedy_and_ip"),
+    "greedy": ("greedy", "greedy_alone"),
+}
+# The models have a row for every run of days.
+MOST_DAYS = 60
+
+
+def match_departures(
+    instance: Instance,
+    method: str = "default",
+    *,
+    time_limit: float | None = 600,
+    gap: float = 0.01,
+    turnaround: int = 0,
+    solver: str = "highs",
+    seed: int = 0,
+    progress: Callable[[float, float], None] | None = None,
+) -> MatchResult:
+    """Decides which train serves which departure, and when it is maintained.
+
+    An arriving train is idle for its first `turnaround` seconds. `progress` hears the cost and the bound whenever one
+    improves. The time limit and Ctrl-C end the search, which then returns its best matching.
+    """
+    for name, value, known in ("method", method, METHODS), ("solver", solver, SOLVERS):
+        if value not in known:
+            raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
+    if not (0 <= gap < 1 and turnaround >= 0 and seed >= 0 and (time_limit or 0) >= 0):
+        raise ValueError("gap must be from 0 to below 1, and time_limit, turnaround and seed at least 0")
+    with Budget(time_limit).catching_interrupt() as budget:
+        problem = Problem.of(instance, round(turnaround))
+        if problem.days > MOST_DAYS:
+            raise InputError(f"departures.csv runs to day {problem.days}; a matching covers at most {MOST_DAYS} days")
+        search = Search(problem, budget, gap, solver, seed, progress)
+        module, function = METHODS[method]
+        getattr(import_module(f"rsum.matching.{module}"), function)(search)
+        matching = with_days(problem, search.legs)
+        audit = check_matching(instance, matching, round(turnaround))
+    if not audit.valid or abs(audit.cost - search.cost) > TOLERANCE:
+        fault = audit.faults[0].message if audit.faults else f"it costs {audit.cost}, not {search.cost}"
+        raise RuntimeError(f"the {method} method made a matching that the checker refuses: {fault}")
+    return MatchResult(
+        matching,
+        _status(search),
+        float(audit.cost),
+        float(search.bound),
+        budget.elapsed,
+        method,
+        round(turnaround),
+        tuple(instance.departures),
+        audit.missed_reuses,
+    )
+
+
+def _status(search: Search) -> str:
+    if search.cost - search.bound <= TOLERANCE:
+        return "optimal"
+    if search.is_enough(search.bound):
+        return "within_gap"
+    if search.budget.spent:
+        return "interrupted" if search.budget.interrupted else "time_limit"
+    return "heuristic"
+
+
+def greedy_matching(instance: Instance, turnaround: int = 0) -> Matching:
+    """The greedy matching alone, for other solvers to start from."""
+    problem = Problem.of(instance, turnaround)
+    return with_days(problem, greedy(problem))
