@@ -40,7 +40,7 @@ class Amount:
 
 @dataclass(frozen=True)
 class Blocker:
-    """A unit in the way. It has a name only where the case settles which it is; `trip` is the one that brought it in."""
+    """A unit in the way. It has a name only where the case settles which it is. `trip` brought it in."""
 
     type: str
     track: str

@@ -58,8 +58,10 @@ def _best_place(
     def misfit(at: float) -> tuple[float, float]:
         error = sum(abs(abs(at - placed[s]) - far) / far for s, far in distances[station].items() if s in placed)
         for other in distances[anchor].keys() & placed.keys():
-            if votes := same_side[other, anchor, station]:
-                error += ((at > placed[anchor]) == (placed[other] > placed[anchor])) != (votes > 0)
+            direct = same_side[other, anchor, station]
+            if votes := direct or same_side[anchor,]:
+                wrong = ((at > placed[anchor]) == (placed[other] > placed[anchor])) != (votes > 0)
+                error += wrong * (1 if direct else 0.01)
         return round(error, 6), -min(abs(at - taken) for taken in placed.values())
 
     return min((placed[anchor] + sign * distances[anchor][station] for sign in (1, -1)), key=misfit)
@@ -76,12 +78,13 @@ def _distances(trips: Sequence[Trip]) -> Distances:
 
 
 def _same_side(trips: Sequence[Trip]) -> Counter[tuple[str, ...]]:
-    """For (a, via, b): how many more trains turn at `via` between the other two than run through."""
+    """How many more trains turn at `via` than run through: by (from, via, to), and in all by (via,)."""
     named = {trip.name: trip for trip in trips}
     votes: Counter[tuple[str, ...]] = Counter()
     for trip in trips:
         if trip.next in named:
             route = (trip.origin, trip.destination, named[trip.next].destination)
+            votes[trip.destination,] += 1 if trip.turns or route[0] == route[2] else -1
             for key in (route, route[::-1]):
                 votes[key] += 1 if trip.turns else -1
     return votes

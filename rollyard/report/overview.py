@@ -1,6 +1,6 @@
 """The top of a page: the headline figures, the cost's parts, and whatever needs attention."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -93,7 +93,7 @@ def yard_overview(yard: Yard, result: YardResult, faults: Sequence[Fault]) -> Ov
     missing = not rows and claim in ("infeasible", "unknown")
     status = Figure("Status", "Valid", f"the solver says: {claim}".replace("_", " ") if claim else "keeps every rule")
     if missing or faults:
-        status = Figure("Status", str(claim).capitalize(), "there is no parking", True) if missing else _invalid(faults)
+        status = Figure("Status", str(claim).capitalize(), "there is no parking", True) if missing else invalid(faults)
     figures = [
         status,
         Figure("Units parked", f"{len(result.stays) - len(unparked):,} of {len(yard.stays):,}", bad=bool(unparked))
@@ -121,13 +121,13 @@ def yard_overview(yard: Yard, result: YardResult, faults: Sequence[Fault]) -> Ov
 def _status(summary: Mapping[str, Any], faults: Sequence[Fault]) -> Figure:
     """The solver's word is repeated only for a plan that the checker finds to be as its summary says."""
     if any(fault.rule != "summary" for fault in faults):
-        return _invalid(faults)
+        return invalid(faults)
     if faults:
         return Figure("Status", "Changed", "keeps the rules; its summary is out of date", True)
     return Figure("Status", *STATUS.get(str(summary.get("status")), ("Valid", "keeps every rule")))
 
 
-def _invalid(faults: Sequence[Fault]) -> Figure:
+def invalid(faults: Sized) -> Figure:
     return Figure("Status", "Invalid", counted(len(faults), "broken rule"), True)
 
 

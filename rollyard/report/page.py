@@ -16,7 +16,7 @@ HERE = Path(__file__).parent
 
 
 def check_page(path: StrPath) -> None:
-    """Raises unless a page can be written to `path`. The suffix keeps a slip from replacing one of the user's tables."""
+    """Raises unless a page can be written to `path`. The suffix keeps a slip from replacing a table."""
     path = Path(path)
     if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
         raise InputError(Problem("a report needs a file name that ends in .html", str(path)))

@@ -30,6 +30,7 @@ def write_report(case: Case, plan: Plan, path: StrPath, explanation: "Explanatio
     data = _common(case.unit_types, kinds, named, times, audit.faults) | {
         "trips": _trips(case, plan, audit),
         "lines": lines(case.trips),
+        "wholeTrains": case.settings.whole_trains,
         "depots": depot_days(case.tracks, plan.start, moves),
     }
     stations = {station for trip in case.trips for station in (trip.origin, trip.destination)}

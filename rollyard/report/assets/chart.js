@@ -104,7 +104,7 @@ class Chart {
   }
 
   placeCursor() {
-    this.cursor.hidden = state.time === data.span[0] || !this.shows(state.time, state.time);
+    this.cursor.hidden = state.time <= state.window[0];
     this.cursor.style.transform = `translateX(${this.x(state.time)}px)`;
   }
 

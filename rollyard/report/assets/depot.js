@@ -27,21 +27,23 @@ function timeSlider(depot) {
   return html("div", { class: "clock" }, output, slider);
 }
 
-function moveWords({ time, unit, move, track, end, trip }, depot) {
+function moveWords({ time, shunt, move, track, end, trip }, depot) {
+  const unit = depot.moves.slice(shunt.first, shunt.last).map((each) => each.unit).join(" + ");
   const byEnd = end !== "A" || depot.tracks.find(({ name }) => name === track).twoEnded ? ` by end ${end}` : "";
   const why = trip ? ` ${move === "in" ? "after" : "for"} trip ${trip}` : "";
   return `${clock(time)}: ${unit} ${move === "in" ? "came in on" : "left"} track ${track}${byEnd}${why}`;
 }
 
 function stepper(depot) {
-  const step = (by) => showStep(depot, movesMade(depot) + by);
+  const forward = () => showStep(depot, depot.moves[movesMade(depot)]?.shunt.last ?? depot.moves.length);
+  const back = () => showStep(depot, depot.moves[movesMade(depot) - 1]?.shunt.first ?? 0);
   const caption = html("span", { class: "note" });
   const play = html("button", { onclick: () => (timer ? stop() : start()) }, "Play");
   let timer = null;
   function start() {
     if (movesMade(depot) === depot.moves.length) showStep(depot, 0);
     play.textContent = "Pause";
-    timer = setInterval(() => (movesMade(depot) < depot.moves.length ? step(1) : stop()), PLAY_PAUSE);
+    timer = setInterval(() => (movesMade(depot) < depot.moves.length ? forward() : stop()), PLAY_PAUSE);
   }
   function stop() {
     clearInterval(timer);
@@ -52,8 +54,8 @@ function stepper(depot) {
     const move = depot.moves[movesMade(depot) - 1];
     caption.textContent = move ? moveWords(move, depot) : "Before the first move";
   });
-  const button = (text, by) => html("button", { onclick: () => step(by) }, text);
-  return html("div", { class: "stepper" }, button("Previous move", -1), button("Next move", 1), play, caption);
+  const button = (text, onclick) => html("button", { onclick }, text);
+  return html("div", { class: "stepper" }, button("Previous move", back), button("Next move", forward), play, caption);
 }
 
 function depotPasses({ station }) {
@@ -62,6 +64,14 @@ function depotPasses({ station }) {
   return !line || data.lines.find(({ name }) => name === line).stations.some(([name]) => name === station);
 }
 
+// A yard often starts empty, so its page opens at the moment when it holds the most units.
+function fullestTime({ moves }) {
+  let [held, most, time] = [0, 0, data.span[0]];
+  for (const move of moves) if ((held += move.move === "in" ? 1 : -1) > most) [most, time] = [held, move.time];
+  return time;
+}
+
+if (!data.lines.length && data.depots.length) update({ time: fullestTime(data.depots[0]) });
 byId("depots").append(legend([...typeKeys("bar"), ["band", "room left"], faultKey]));
 byId("print-moves").onclick = () => printLists([...document.querySelectorAll(".depot:not([hidden])")]);
 for (const depot of data.depots) {

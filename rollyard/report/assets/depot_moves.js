@@ -2,7 +2,6 @@
 
 // Shows the depot as it stands after so many moves.
 function showStep(depot, made) {
-  made = clamp(made, 0, depot.moves.length);
   showTime(made ? depot.moves[made - 1].time : data.span[0], { step: { depot, made } });
 }
 
@@ -16,9 +15,10 @@ function printLists(cards) {
 // Only the first row's buttons are tab stops; the arrow keys go up and down from there.
 function moveRow(move, columns, first) {
   const link = (action, text) => html("button", { class: "link", "data-action": action, tabindex: first ? 0 : -1 }, text);
+  const size = move.shunt.last - move.shunt.first;
   const cells = {
     Time: () => link("time", clock(move.time)),
-    Move: () => move.move,
+    Move: () => (size > 1 ? `${move.move}, train of ${size}` : move.move),
     Unit: () => link("unit", move.unit),
     Type: () => typeOf(move.unit).name,
     Track: () => move.track,
@@ -51,7 +51,7 @@ function movesList(depot) {
     const n = rows.indexOf(target.closest("tr"));
     if (n < 0) return;
     if (action === "unit" || action === "trip") update({ choice: { [action]: depot.moves[n][action] } });
-    showStep(depot, n + 1);
+    showStep(depot, depot.moves[n].shunt.last);
   });
   box.addEventListener("keydown", (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];

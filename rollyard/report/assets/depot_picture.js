@@ -42,10 +42,11 @@ function trackPicture(depot, track) {
   const element = html("div", { class: "track", "data-track": track.name }, name, lane, load);
   let cars = new Map();
 
-  // `move` is the one that has just been made, if the clock went forward by a single move.
-  function show(made, move) {
+  // `moved` has the moves that have just been made, if the clock went forward by a single shunt.
+  function show(made, moved) {
+    const [move] = moved;
     const standing = new Map(track.stays.filter((stay) => stands(stay, made)).map((stay) => [stay, cars.get(stay) ?? carOf(stay)]));
-    const rolls = (stay) => move?.unit === stay.unit && !calm.matches;
+    const rolls = (stay) => !calm.matches && moved.some(({ unit }) => unit === stay.unit);
     for (const [stay, car] of cars) {
       if (standing.has(stay)) continue;
       car.classList.add("gone");
@@ -82,7 +83,8 @@ function depotPicture(depot) {
   let before = 0;
   watch(["time", "choice"], () => {
     const made = movesMade(depot);
-    for (const { show } of tracks) show(made, made === before + 1 ? depot.moves[before] : null);
+    const moved = depot.moves[before]?.shunt.last === made ? depot.moves.slice(before, made) : [];
+    for (const { show } of tracks) show(made, moved);
     before = made;
   });
   return html("div", { class: "picture" }, tracks.map(({ element }) => element));

@@ -45,10 +45,6 @@ function tripDetails(trip) {
 showDetails(({ unit, trip }) => (unit ? unitDetails(units.get(unit)) : tripDetails(trips.get(trip))));
 
 offerSearch([
-  ...[...document.querySelectorAll("[data-filter] option:not(:first-child)")].map(({ value, parentElement }) => {
-    const { filter } = parentElement.dataset;
-    return { name: value, note: filter, pick: () => update({ filters: { [filter]: value } }) };
-  }),
   ...data.units.map(({ name }) => ({ name, note: `unit, ${typeOf(name).name}`, pick: () => page.goTo({ unit: name }) })),
   ...data.trips.map((trip) => ({ name: trip.name, note: `trip, ${runWords(trip)}`, pick: () => page.goTo({ trip: trip.name }) })),
 ]);

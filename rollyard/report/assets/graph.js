@@ -32,7 +32,8 @@ function drawTrain(chart, trip, course, strand, labelled) {
     const [dx, dy] = [(shift * (y2 - y1)) / length, (shift * (x1 - x2)) / length];
     chart.line(`strand ${typeOf(unit).hue}`, course.map(([x, y]) => [x + dx, y + dy]), tripItem(trip, unit));
   });
-  const text = labelled && [`${trip.name}: ${trip.units.join("+")}`, trip.units.join("+")].find((t) => textWidth(t, 11) < 0.46 * length);
+  const names = trip.units.join("+");
+  const text = labelled && [`${trip.name}: ${names}`, names].find((words) => textWidth(words, 11) < 0.42 * length);
   if (!text) return;
   const [x, y] = [x1 + 0.27 * (x2 - x1), y1 + 0.27 * (y2 - y1)];
   const transform = `translate(${x} ${y}) rotate(${(Math.atan2(y2 - y1, x2 - x1) * 180) / Math.PI})`;
@@ -56,6 +57,16 @@ function drawStops(chart, trip, heights, height) {
   }
 }
 
+function lineTitle(name) {
+  if (!name) return data.lines.length > 1 ? "Trips with no line" : "All trips";
+  return /\bline\b/i.test(name) ? name : `Line ${name}`;
+}
+
+// A trip is labelled only if no other leaves its station just before or after it.
+function hasElbowRoom(chart, trip, neighbours) {
+  return neighbours.every((other) => other === trip || Math.abs(other.start - trip.start) * chart.scale > 26);
+}
+
 function drawGraph(chart, line, lineTrips) {
   const [heights, height] = stationHeights(line);
   for (const [station, y] of heights) {
@@ -69,7 +80,7 @@ function drawGraph(chart, line, lineTrips) {
   chart.element.style.setProperty("--strand", `${strand}px`);
   for (const trip of shown) {
     const course = tripCourse(chart, trip, heights, height);
-    drawTrain(chart, trip, course, strand, spacing > 45);
+    drawTrain(chart, trip, course, strand, spacing > 60 && hasElbowRoom(chart, trip, leavingTogether(trip.from)));
     drawStops(chart, trip, heights, height);
     if (faultsOfTrip(trip.name).length) chart.symbol("fault", (trip.start + trip.end) / 2, (course[0][1] + course[1][1]) / 2, tripItem(trip));
   }
@@ -89,7 +100,7 @@ byId("graphs").append(
 );
 const tripsOfLine = grouped(data.trips, (trip) => trip.line);
 for (const line of data.lines) {
-  const title = line.name ? `Line ${line.name}` : data.lines.length > 1 ? "Trips with no line" : "All trips";
+  const title = lineTitle(line.name);
   const own = tripsOfLine(line.name);
   const heading = html("h3", {}, title, " ", html("span", { class: "note" }, counted(own.length, "trip")));
   const card = byId("graphs").appendChild(html("div", { class: "card" }, heading));

@@ -13,6 +13,12 @@ for (const trip of [...data.trips].sort((a, b) => a.start - b.start)) {
   for (const unit of trip.units) units.get(unit).trips.push(trip);
 }
 for (const depot of data.depots) {
+  // A move's `shunt` is the run of moves [first, last) that are made as one: its own, or its whole train's.
+  depot.moves.forEach((move, n) => {
+    const before = depot.moves[n - 1];
+    const joins = data.wholeTrains && ["trip", "move", "track", "end"].every((key) => before?.[key] === move[key]);
+    move.shunt = Object.assign(joins ? before.shunt : { first: n }, { last: n + 1 });
+  });
   for (const stay of depot.stays) {
     Object.assign(stay, { station: depot.station, since: stay.start ?? data.span[0], until: stay.end ?? data.span[1] });
     units.get(stay.unit).stays.push(stay);

@@ -2,7 +2,15 @@
 
 const MOST_MATCHES = 12;
 
-function offerSearch(entries) {
+function filterEntries() {
+  return [...document.querySelectorAll("[data-filter] option:not(:first-child)")].map(({ value, parentElement }) => {
+    const { filter } = parentElement.dataset;
+    return { name: value, note: filter, pick: () => update({ filters: { [filter]: value } }) };
+  });
+}
+
+function offerSearch(named) {
+  const entries = [...filterEntries(), ...named];
   const [box, list] = [byId("search"), byId("matches")];
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   let [keys, matches, active] = [null, [], 0];

@@ -18,6 +18,8 @@ function watch(keys, react) {
 }
 
 function update(changes) {
+  const inWindow = clamp(state.time, ...(changes.window ?? state.window));
+  if (inWindow !== state.time) changes = { time: inWindow, ...changes };
   if ("time" in changes) changes = { step: null, ...changes };
   Object.assign(state, changes);
   for (const { keys, react } of watchers) if (keys.some((key) => key in changes)) react();
