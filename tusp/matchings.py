@@ -14,9 +14,11 @@ import numpy as np
 from milp import Model, Vector
 from tusp.depot import TOLERANCE, Depot, End, Parking, Place
 from tusp.measure import loose_counts
+from tusp.partial_sums import PartialSums
 
 ENDS: tuple[End, End] = ("A", "B")
 ANY_TRACK = START = -1
+MOST_WRITTEN_OUT = 30_000
 
 
 class Event(NamedTuple):
@@ -51,10 +53,11 @@ class MatchingModel:
         self._departs = np.array([*(event.time for event in self.departures), np.iinfo(np.int32).max], dtype=int)
         self._units = np.array([event.units for event in self.arrivals], dtype=int)
         self._matchings = np.array(list(self._possible_matchings()), dtype=int).reshape(-1, 2).T
+        self._compact = self.entries() > MOST_WRITTEN_OUT
         self.tracks: list[Variables] = []
 
     def entries(self) -> int:
-        """About how many entries the matrix will have."""
+        """About how many entries the matrix has with every row written out."""
         arrival, departure = self._matchings
         last = self.departures[-1].time if self.departures else 0
         spans = np.minimum(self._departs[departure], last + 1) - np.maximum(self._arrives[arrival], 0)
@@ -142,30 +145,37 @@ class MatchingModel:
         """(17). A unit is blocked by a later one that came by the end that it wants to leave by, and by any earlier
         one if it wants to leave by the end that it did not come by.
         """
-        arrives = self._arrives[variables.arrival, None]
         for end in range(1 + two_ended):
             leaving = (variables.leaves == end) & (variables.departure < self.never)
-            self._add_cliques(variables, leaving[:, None] & (arrives < self._arrives), variables.enters == end)
+            self._add_cliques(variables, leaving, variables.enters == end, later=True)
             if two_ended:
-                through = leaving & (variables.enters != end)
-                self._add_cliques(variables, through[:, None] & (arrives > self._arrives), variables.enters >= 0)
+                self._add_cliques(variables, leaving & (variables.enters != end), variables.enters >= 0, later=False)
 
-    def _add_cliques(self, variables: Variables, blocked_by: Vector, blocking: Vector) -> None:
+    def _add_cliques(self, variables: Variables, blocked: Vector, blocking: Vector, later: bool) -> None:
         """Conflicts gathered as the paper suggests: for each arrival a and later departure d, the matchings of d that
         a would block and the matchings of a that stay past d exclude each other.
         """
-        arrives, departs = self._arrives[variables.arrival, None], self._departs[variables.departure, None]
-        blocked, arrival = np.nonzero(blocked_by & (self._arrives < departs))
-        blocker, departure = np.nonzero(blocking[:, None] & (arrives < self._departs) & (self._departs < departs))
-        blocked_pairs = arrival * (self.never + 1) + variables.departure[blocked]
-        blocker_pairs = variables.arrival[blocker] * (self.never + 1) + departure
-        pairs = np.intersect1d(blocked_pairs, blocker_pairs)
-        units = self._units[pairs // (self.never + 1)]
-        rows = self.model.add_empty_rows(len(pairs), upper=units)
-        for members, keys, weights in (blocked, blocked_pairs, units), (blocker, blocker_pairs, np.ones(len(pairs))):
-            kept = np.isin(keys, pairs)
-            row = np.searchsorted(pairs, keys[kept])
-            self.model.add_entries(rows.start + row, variables.columns[members[kept]], weights[row])
+        arrival, departure = np.nonzero(self._arrives[:, None] < self._departs[:-1])
+        times = self._arrives if later else -self._arrives
+        behind = PartialSums(
+            variables.columns[blocked],
+            variables.departure[blocked],
+            times[variables.arrival[blocked]],
+            departure,
+            times[arrival],
+        )
+        staying = PartialSums(
+            variables.columns[blocking],
+            variables.arrival[blocking],
+            -variables.departure[blocking],
+            arrival,
+            -departure,
+        )
+        chosen = np.flatnonzero(behind.sizes * staying.sizes)
+        units = self._units[arrival[chosen]]
+        rows = self.model.add_empty_rows(len(chosen), upper=units)
+        behind.add_to(self.model, rows, chosen, units, self._compact)
+        staying.add_to(self.model, rows, chosen, 1, self._compact)
 
     def _add_trains(self, variables: Variables, two_ended: bool) -> None:
         """The units of one move use the same track and end."""

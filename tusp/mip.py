@@ -6,7 +6,7 @@ from tusp.matchings import MatchingModel
 from tusp.measure import first_shortage
 from tusp.replay import final_contents
 
-MOST_ENTRIES = 30_000_000
+MOST_ENTRIES = 15_000_000
 
 
 def solve_mip(depot: Depot, budget: Budget, solver: str = "highs", *, shorten: bool = True) -> Verdict:
