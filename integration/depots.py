@@ -48,8 +48,10 @@ class DepotCheck:
         return Depot(self.network.lengths, self.tracks, tuple(shunt for _, shunt in self.shunts(demands)), loose)
 
     def verdict(self, demands: Demands, budget: Budget) -> Verdict:
+        return self.solve(self.problem(demands), budget)
+
+    def solve(self, problem: Depot, budget: Budget) -> Verdict:
         """Times play no part in a verdict, so it serves every timing of the same moves."""
-        problem = self.problem(demands)
         if problem in self._verdicts:
             return self._verdicts[problem]
         started = time.perf_counter()

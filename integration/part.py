@@ -8,10 +8,11 @@ import numpy as np
 
 from cases import Case
 from integration.counting import CountingCut
-from integration.depots import DepotCheck, DepotSolver
+from integration.depots import DepotCheck
 from integration.no_good import NoGood
 from integration.schedule import Parked, Schedule
 from milp import Budget
+from rsp.fleets import is_limited
 from rsp.flow import idle_cost
 from rsp.network import Network
 from tusp.depot import Depot, Status, Verdict
@@ -38,8 +39,11 @@ class Part:
     def __init__(self, case: Case, options: Options) -> None:
         self.options = options
         self.network = Network(case, keep_sides=any(unit.km_left is not None for unit in case.units))
-        self.checks = [DepotCheck(self.network, depot, self._depot_solver()) for depot in self.network.depots]
+        self.has_limits = any(is_limited(self.network, unit) for unit in case.units)
+        self.checks = [DepotCheck(self.network, depot, self.solve_depot) for depot in self.network.depots]
         self.cuts: list[dict[Cut, None]] = [{} for _ in self.checks]
+        # Cuts that name single units last only as long as their tree.
+        self.unit_cuts = 0
         self.best: Schedule | None = None
         self.bound = 0.0
         # False until the method itself has found a plan: cancelling everything does not count.
@@ -56,6 +60,10 @@ class Part:
     @property
     def cost(self) -> float:
         return self.best.cost if self.best else math.inf
+
+    @property
+    def cut_count(self) -> int:
+        return sum(map(len, self.cuts)) + self.unit_cuts
 
     @property
     def slack(self) -> float:
@@ -88,12 +96,8 @@ class Part:
         self.best = Schedule(float(idle.cost.sum()) + idle_cost(self.network), idle, tuple(depots))
         return "feasible"
 
-    def _depot_solver(self) -> DepotSolver:
-        if not self.options.published:
-            return _search
-        from tusp.mip import solve_mip
-
-        return solve_mip
+    def solve_depot(self, depot: Depot, budget: Budget) -> Verdict:
+        return _search(depot, budget)
 
 
 def _search(depot: Depot, budget: Budget) -> Verdict:

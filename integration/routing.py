@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from cases import Move, Plan, Start, Unit
 from integration.schedule import Parked, Schedule
 from rsp.compositions import FRONT
+from rsp.fleets import is_limited
 from rsp.network import Depot, Network, Slot
 from tusp.depot import Place
 
@@ -40,14 +41,14 @@ class _Router:
         return Plan(self._trains(), tuple(start), tuple(moves))
 
     def _starters(self, depot: Depot, parked: Parked, spares: dict[int, deque[str]]) -> list[Train]:
-        if parked.starters is not None:
-            return list(parked.starters)
         assert parked.parking
-        loose = _by_type(self.network, depot.loose)
-        return [
-            (*(unit.name for unit in given), *((loose[kind] or spares[kind]).popleft() for kind in kinds[len(given) :]))
-            for given, kinds in zip(depot.given, parked.parking.start)
-        ]
+        loose, tracks = _by_type(self.network, depot.loose, pinned=parked.starters is not None), []
+        for track, (given, kinds) in enumerate(zip(depot.given, parked.parking.start)):
+            named = parked.starters[track] if parked.starters else [None] * len(kinds)
+            places = list(zip(kinds, named))[len(given) :]
+            chosen = [name or (loose[kind] or spares[kind]).popleft() for kind, name in places]
+            tracks.append((*(unit.name for unit in given), *chosen))
+        return tracks
 
     def _places(self, depot: Depot, parked: Parked) -> Iterator[tuple[Slot, list[Place]]]:
         """Each slot that moves something, with a track and an end for each of its units."""
@@ -98,8 +99,10 @@ class _Router:
         return {trip.name: trains[row] for row, trip in enumerate(self.network.case.trips)}
 
 
-def _by_type(network: Network, units: Iterable[Unit]) -> dict[int, deque[str]]:
+def _by_type(network: Network, units: Iterable[Unit], pinned: bool = True) -> dict[int, deque[str]]:
+    """The units to choose from. Those with a km limit have their places already, unless nothing moves."""
     names: dict[int, deque[str]] = defaultdict(deque)
     for unit in units:
-        names[network.type_number[unit.type]].append(unit.name)
+        if not (pinned and is_limited(network, unit)):
+            names[network.type_number[unit.type]].append(unit.name)
     return names

@@ -57,7 +57,7 @@ class Run:
 
     def _progress(self) -> Progress:
         planned = all(part.planned or part.finished for part in self.parts)
-        cost, cuts = sum(part.cost for part in self.parts), sum(len(c) for part in self.parts for c in part.cuts)
+        cost, cuts = sum(part.cost for part in self.parts), sum(part.cut_count for part in self.parts)
         return Progress(self.budget.elapsed, cost if planned else None, self._bound(), cuts)
 
     def _bound(self) -> float:
@@ -117,8 +117,8 @@ class Run:
             "units": units,
             "cancelled": cancelled,
             **{f"cost_{name}": round(value, 4) + 0.0 for name, value in costs.items()},
-            "cuts": len(cuts),
-            "no_good_cuts": sum(isinstance(cut, NoGood) for cut in cuts),
+            "cuts": sum(part.cut_count for part in self.parts),
+            "no_good_cuts": sum(isinstance(cut, NoGood) for cut in cuts) + sum(p.unit_cuts for p in self.parts),
             "seconds": round(self.budget.elapsed, 3),
             "depot_seconds": round(sum(check.seconds for part in self.parts for check in part.checks), 3),
         }

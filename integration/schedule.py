@@ -9,11 +9,11 @@ from tusp.depot import Parking
 
 
 class Parked(NamedTuple):
-    """One depot's day. `starters` names each track's first units, from end B, where it matters which is which."""
+    """One depot's day. If a unit with a km limit comes here, `starters` names those among each track's first units."""
 
     demands: Demands
     parking: Parking | None
-    starters: tuple[tuple[str, ...], ...] | None = None
+    starters: tuple[tuple[str | None, ...], ...] | None = None
 
 
 @dataclass(frozen=True)

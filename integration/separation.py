@@ -10,6 +10,7 @@ from integration.part import Cut, Part
 from integration.schedule import Parked, Schedule
 from milp import Budget, Row, Separator, Undecided, Vector
 from rsp.flow import FlowModel
+from tusp.depot import Verdict
 
 
 class DepotSeparator(Separator):
@@ -37,21 +38,26 @@ class DepotSeparator(Separator):
             self.part.prove(min(bound, self.outside))
 
     def at_fractional(self, point: Vector) -> Sequence[Row]:
-        return [self._keep(depot, cut) for depot, cut in self._counting_cuts(point)]
+        return [self.keep(depot, cut) for depot, cut in self._counting_cuts(point)]
 
     def at_integer(self, point: Vector) -> Sequence[Row]:
         if rows := list(self.at_fractional(point)):
             return rows
-        parked = []
+        rows, depots = self.no_goods(point)
+        if not rows:
+            self.offer(point, depots)
+        return rows
+
+    def no_goods(self, point: Vector) -> tuple[list[Row], list[Parked]]:
+        """A row for each depot that cannot be parked, and the parkings of the others."""
+        rows, depots = [], []
         for depot, (check, demands) in enumerate(zip(self.part.checks, self.demands(point))):
-            if not self.part.options.parking:
-                parked.append(Parked(demands, None))
-                continue
-            verdict = check.verdict(demands, self.budget.within(self.patience))
+            budget = self.budget.within(self.patience)
+            verdict = check.verdict(demands, budget) if self.part.options.parking else Verdict("feasible")
             if verdict.status == "feasible":
-                parked.append(Parked(demands, verdict.parking))
+                depots.append(Parked(demands, verdict.parking))
             elif verdict.status == "infeasible":
-                rows.append(self._keep(depot, check.no_good(demands, verdict.failing)))
+                rows.append(self.keep(depot, check.no_good(demands, verdict.failing)))
             elif self.budget.spent or self.patience == math.inf:
                 raise Undecided
             else:
@@ -59,10 +65,11 @@ class DepotSeparator(Separator):
                 rows.append(check.no_good(demands, None).row(self.flow.inventories[depot]))
             if rows and self.part.options.published:
                 break
-        if not rows:
-            changes = self.flow.changes[np.flatnonzero(point[: len(self.flow.changes)] > 0.5)]
-            self.part.offer(Schedule(self.flow.model.objective(point), changes, tuple(parked)))
-        return rows
+        return rows, depots
+
+    def offer(self, point: Vector, depots: list[Parked]) -> None:
+        changes = self.flow.changes[np.flatnonzero(point[: len(self.flow.changes)] > 0.5)]
+        self.part.offer(Schedule(self.flow.model.objective(point), changes, tuple(depots)))
 
     def accepts(self, point: Vector) -> bool:
         # An engine may ask before it has checked the model's own rows.
@@ -85,6 +92,6 @@ class DepotSeparator(Separator):
         pairs = enumerate(zip(self.part.checks, self.flow.inventories))
         return [(depot, cut) for depot, (check, held) in pairs for cut in check.counting.violated(held, point)]
 
-    def _keep(self, depot: int, cut: Cut) -> Row:
+    def keep(self, depot: int, cut: Cut) -> Row:
         self.part.cuts[depot][cut] = None
         return cut.row(self.flow.inventories[depot])

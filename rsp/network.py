@@ -1,5 +1,6 @@
 """What the flow and path models share: legs, connections, their changes, and each depot's order of moves."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -90,6 +91,15 @@ class Network:
     @cached_property
     def spares(self) -> list[Unit]:
         return [unit for unit in self.case.units if unit.station is None]
+
+    @cached_property
+    def longest_day(self) -> float:
+        """No unit can drive more km than this: the most that fit one after another in time, wherever they run."""
+        trips = sorted(self.case.trips, key=lambda trip: trip.arrival)
+        arrivals, most = [trip.arrival for trip in trips], [0.0]
+        for trip in trips:
+            most.append(max(most[-1], trip.km + most[bisect_right(arrivals, trip.departure)]))
+        return most[-1]
 
     def count(self, units: list[Unit] | tuple[Unit, ...]) -> Vector:
         """How many of these units are of each type."""
