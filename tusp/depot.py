@@ -57,7 +57,7 @@ class Verdict:
     """A parking if the depot is feasible. If it is infeasible, the first `failing` moves are proved to be.
 
     `failing` is 0 if the start alone does not fit. `shortest` says that one move fewer is proved feasible; it is false
-    only if the budget ran out first. The solvers leave `cause` to `tusp.reason.find_cause`.
+    if the solver stopped short of that. `cause` is None unless it was asked for and settled.
     """
 
     status: Status

@@ -38,7 +38,7 @@ def settle(space: Space) -> Parking | int:
     runners = [
         _Runner(_beam(space), 1),
         _Runner(_dive(dive), 1, delay / 2),
-        _Runner(_refute(space, lambda end: _backwards(space, end), len(space.moves)), 1.5, delay),
+        _Runner(_refute(space, lambda end: _backwards(space, end), len(space.moves)), 3, delay),
         _Runner(_refute(space, space.prefix, len(space.moves) - 1), 1, delay),
         _Runner(_priced(space), 3, delay + PRICES_AFTER),
     ]

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from tusp.depot import TOLERANCE, Cause, Depot, Parking, Shunt
-from tusp.effort import Effort, Exhausted
-from tusp.measure import first_shortage
-from tusp.proof import settle
+from tusp.cause import find_cause
+from tusp.depot import TOLERANCE, Depot, Parking, Shunt
 from tusp.replay import final_contents
 from tusp.search import search
-from tusp.space import Space
 
 if TYPE_CHECKING:
     from milp.budget import Budget
+
+__all__ = ["Obstacle", "find_cause", "find_obstacle"]
 
 
 @dataclass(frozen=True)
@@ -28,27 +27,6 @@ class Obstacle:
     parking: Parking
     contents: tuple[tuple[int, ...], ...]
     in_the_way: tuple[tuple[int, int], ...]
-
-
-def find_cause(depot: Depot, failing: int, budget: "Budget") -> Cause | None:
-    """Why the shortest failing prefix fails; None if the budget ran out.
-
-    "no unit": the depot holds none of the type. "room": the prefix would fail even if no unit blocked another.
-    "order": it would not.
-    """
-    depot = depot.prefix(failing)
-    if not failing:
-        return "room"
-    if first_shortage(depot) is not None:
-        return "no unit"
-    if depot.moves[-1].out and len(depot.moves[-1].types) == 1:
-        return "order"
-    try:
-        space = Space(depot, Effort(budget), unordered=True)
-        outcome = space.first_broken_bound() or settle(space)
-    except Exhausted:
-        return None
-    return "order" if isinstance(outcome, Parking) else "room"
 
 
 def find_obstacle(depot: Depot, failing: int, budget: "Budget") -> Obstacle | None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tusp.cause import find_cause
 from tusp.depot import Depot, Parking, Verdict
 from tusp.effort import Effort, Exhausted
 from tusp.measure import first_shortage, with_present_types
@@ -17,17 +18,19 @@ if TYPE_CHECKING:
 FIRST_STRIDE = 4
 
 
-def search(depot: Depot, budget: "Budget", *, patience: float = math.inf) -> Verdict:
+def search(depot: Depot, budget: "Budget", *, patience: float = math.inf, cause: bool = False) -> Verdict:
     """Exact for any lengths, starts, ends and trains. The same depot always gets the same answer, time allowing.
 
     `patience` limits the steps spent on shortening the failing prefix once the depot is proved infeasible. A step is
-    one state visited.
+    one state visited. `cause` asks for the cause of a failure too, which can take another search.
     """
     depot, kinds = with_present_types(depot)
     if len(kinds) <= 1 and all(len(move.types) == 1 for move in depot.moves):
         verdict = park_one_type(depot)
     else:
         verdict = _search(depot, Effort(budget), patience)
+    if cause and verdict.shortest and verdict.failing is not None:
+        return replace(verdict, cause=find_cause(depot, verdict.failing, budget))
     return replace(verdict, parking=verdict.parking.renumbered(kinds)) if verdict.parking else verdict
 
 

@@ -16,7 +16,7 @@ from tusp.packing import pack
 from tusp.stacks import GAP, Access, Stack, Step, stacks_for
 
 MOST_REMEMBERED_PACKINGS = 200_000
-MARGINS = (UNIT // 2, UNIT, 2 * UNIT, 3 * UNIT)
+MARGINS = (UNIT // 4, UNIT // 2, UNIT, 2 * UNIT)
 
 Trail = tuple["Trail", int, Step] | None
 

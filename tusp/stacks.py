@@ -20,7 +20,12 @@ DEEPEST_BOUND = 12
 
 Units = tuple[int, ...]
 
-MIXING, WASTE, SPREAD, SPARE, DRAW = 2.0, 4.0, 1.0, 1.0, 2.0
+# Clutter, in the same points as a tight bound. Room is measured in shortest units.
+MIXING = 2.0  # for neighbours of different types, unless whole trains leave like that
+WASTE = 2.0  # for room that no unit can fill
+SPREAD = 1.0  # for room that is scattered over many tracks
+SPARE = 1.0  # for room that is lost to loose units
+DRAW = 2.0  # off for each loose unit placed
 
 
 class Access(IntEnum):
@@ -39,6 +44,11 @@ class Stack:
         self.access, self.room, self.units, self.spare = access, room, units, spare
         self.value, self.clutter = value, clutter
         self.steps: dict[Shunt, tuple[Step, ...]] = {}
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether the two ends are alike, in which case only the steps at end A are listed."""
+        return self.access is Access.TWO_ENDED and self.units == self.units[::-1]
 
 
 class Step(NamedTuple):
@@ -84,22 +94,23 @@ class Stacks:
     def steps(self, stack: Stack, move: Shunt) -> tuple[Step, ...]:
         if move in stack.steps:
             return stack.steps[move]
-        both_ends = stack.access is Access.TWO_ENDED and stack.units != stack.units[::-1]
+        both_ends = stack.access is Access.TWO_ENDED and not stack.is_symmetric
         ends: tuple[End, ...] = ("A", "B") if both_ends else ("A",)
         steps = []
         for end in ends:
             facing = stack.units if end == "A" else stack.units[::-1]
             for room, units, spare, drawn in (self._leave if move.out else self._enter)(stack, facing, move.types):
                 after = self.get(stack.access, room, units if end == "A" else units[::-1], spare)
-                clutter = (
-                    after.clutter
-                    - stack.clutter
-                    - DRAW * len(drawn)
-                    - SPARE * sum(self.sizes[k] for k in drawn) / self._shortest
-                )
+                credit = sum(DRAW + SPARE * self.sizes[kind] / self._shortest for kind in drawn)
+                clutter = after.clutter - stack.clutter - credit
                 steps.append(Step(after, after.value - stack.value, clutter, end, drawn))
         stack.steps[move] = found = tuple(steps)
         return found
+
+    def mirrored(self, step: Step) -> Step:
+        """A symmetric stack's step, made at end B."""
+        after = step.stack
+        return step._replace(stack=self.get(after.access, after.room, after.units[::-1], after.spare), end="B")
 
     def _enter(self, stack: Stack, units: Units, kinds: Units) -> list[tuple[int, Units, int, Units]]:
         room = stack.room - sum(self.sizes[kind] for kind in kinds)

@@ -7,7 +7,7 @@ from operator import le
 from typing import TYPE_CHECKING, NamedTuple
 
 from tusp.beam import Beam
-from tusp.depot import Depot, Parking, Shunt
+from tusp.depot import Depot, Parking, Place, Shunt
 from tusp.effort import Effort, Exhausted
 from tusp.homes import EMPTY, SHARED, Layout, layout_of, pack_at_home, tighter_layouts
 from tusp.measure import Counts, with_present_types
@@ -97,11 +97,15 @@ class _TidySpace(Space):
 
     def options(self, state: State, move: int) -> list[Option]:
         shunt, options = self.moves[move], []
+        back, train = self._trains.get(move, (0, None))
+        ahead = _place(state, back) if back else None
         for rank, track, step, _ in super().options(state, move):
-            home = self._layout[track]
-            if home == SHARED or shunt.types.count(home) == len(shunt.types):
-                charge = SPLITTING * self._splits(state, move, track, step.end) if move in self._trains else 0
-                charge += SHARING * (home == SHARED) * (-1 if shunt.out else 1)
+            if self._admits(track, shunt):
+                charge = SHARING * (self._layout[track] == SHARED) * (-1 if shunt.out else 1)
+                if ahead == (track, "B") and state.stacks[track].is_symmetric:
+                    step = self._stacks.mirrored(step)
+                if ahead != (track, step.end) if ahead else train and not self._can_follow(state, track, step, train):
+                    charge += SPLITTING
                 charged = Step(step.stack, step.value, step.clutter + charge, step.end, step.drawn) if charge else step
                 options.append((rank + charge, track, charged, state))
         return options
@@ -109,23 +113,28 @@ class _TidySpace(Space):
     def key(self, state: State, moves: int) -> Hashable:
         return state.stacks, state.pool
 
-    def _splits(self, state: State, move: int, track: int, end: str) -> bool:
-        """Whether the move parts from the one before it in its train, or leads where the train cannot follow."""
-        back, whole = self._trains[move]
-        if not back:
-            home = self._layout[track]
-            at_home = home == SHARED or set(whole.types) == {home}
-            return not (at_home and any(step.end == end for step in self._stacks.steps(state.stacks[track], whole)))
-        trail = state.trail
-        for _ in range(back - 1):
-            trail = trail and trail[0]
-        return not trail or (trail[1], trail[2].end) != (track, end)
+    def _admits(self, track: int, move: Shunt) -> bool:
+        home = self._layout[track]
+        return home == SHARED or move.types.count(home) == len(move.types)
+
+    def _can_follow(self, state: State, track: int, first: Step, train: Shunt) -> bool:
+        """Whether the whole train could go where its first unit does."""
+        steps = self._stacks.steps(state.stacks[track], train)
+        return self._admits(track, train) and any(step.end == first.end for step in steps)
 
     def _pool_fits(self, pool: Counts, stacks: tuple[Stack, ...]) -> bool:
         return self._place_pool(pool, stacks) is not None
 
     def _place_pool(self, pool: Counts, stacks: tuple[Stack, ...]) -> list[list[int]] | None:
         return pack_at_home(self, self._layout, pool, [stack.spare for stack in stacks])
+
+
+def _place(state: State, back: int) -> Place | None:
+    """Where the move was made that is this many back."""
+    trail = state.trail
+    for _ in range(back - 1):
+        trail = trail and trail[0]
+    return (trail[1], trail[2].end) if trail else None
 
 
 def _trains(depot: Depot, coupled: Groups) -> Iterator[tuple[int, tuple[int, Shunt]]]:

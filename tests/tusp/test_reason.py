@@ -3,7 +3,8 @@ import pytest
 from milp import Budget
 from tests.tusp.brute import after, is_valid, moves, random_depot, shortest_failing
 from tusp.depot import Depot, DepotTrack
-from tusp.reason import find_cause, find_obstacle
+from tusp.reason import find_obstacle
+from tusp.search import search
 
 
 @pytest.mark.parametrize(
@@ -21,8 +22,7 @@ from tusp.reason import find_cause, find_obstacle
 )
 def test_the_cause_is_room_only_if_no_order_would_help(tracks, sequence, cause):
     depot = Depot((40, 80), tuple(tracks), moves(sequence))
-    failing = shortest_failing(depot)
-    assert (None if failing is None else find_cause(depot, failing, Budget())) == cause
+    assert search(depot, Budget(), cause=True).cause == cause
 
 
 def test_without_the_units_in_the_way_the_move_can_be_made():

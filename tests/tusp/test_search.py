@@ -9,7 +9,7 @@ from cases.generate.tusp import tusp_yard
 from milp import Budget
 from rollyard.shunting import depot_of
 from tests.tusp.brute import is_valid, moves, random_depot, shortest_failing
-from tusp import dive, proof, stacks
+from tusp import bounds, dive, proof, stacks
 from tusp.depot import Depot, DepotTrack, Parking, Shunt
 from tusp.effort import Effort
 from tusp.measure import first_shortage
@@ -48,7 +48,9 @@ def test_search_matches_brute_force_when_the_first_dive_is_cut_short(monkeypatch
         assert_exact(random_depot(seed, most_moves=20, most_loose=2))
 
 
-def test_forgetting_to_save_memory_changes_no_verdict(monkeypatch):
+def test_the_limits_on_memory_change_no_verdict(monkeypatch):
+    monkeypatch.setattr(bounds, "MOST_FILLS", 3)
+    monkeypatch.setattr(stacks, "DEEPEST_BOUND", 1)
     monkeypatch.setattr(stacks, "MOST_BYTES", 10_000)
     stacks.stacks_for.cache_clear()
     monkeypatch.setattr(dive, "MOST_REMEMBERED", 20)

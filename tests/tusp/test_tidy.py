@@ -32,3 +32,9 @@ def test_a_tidied_parking_is_valid_and_no_worse_on_any_count():
             assert all(new <= old for new, old in zip(after, before)), depot
             improved += after != before
     assert improved > 50
+
+
+def test_a_train_that_leaves_by_end_b_takes_its_last_unit_along():
+    depot = Depot((40, 80), (DepotTrack(120, True, (0, 1)),), moves("-0 -1"))
+    tidied = tidy(depot, Parking(((0, 1),), ((0, "B"), (0, "A"))), [(0, 1)], Budget())
+    assert tidied.places == ((0, "B"), (0, "B"))
