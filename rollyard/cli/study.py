@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
-from cases import InputError, Start, read_case, read_plan
+from cases import Case, InputError, Start, read_case, read_plan
 from integration.solving import METHODS, SOLVERS
 from rollyard.bench.table import check_table_path, format_table, save_table
 from rollyard.cli.options import gap_option, time_limit_option
@@ -65,7 +65,7 @@ def command(
     if table:
         check_table_path(table)
     case = read_case(source)
-    options["own_starts"] = _by_name("start", _own_starts(start, after))
+    options["own_starts"] = _by_name("start", _own_starts(case, start, after))
     options["variants"] = _by_name("variant", map(_variant, vary))
     options["method"] = "both" if len(set(method)) > 1 else next(iter(method), None)
     with _progress() as on_progress:
@@ -85,12 +85,12 @@ def command(
         raise SystemExit(1)
 
 
-def _own_starts(tables: Iterable[str], plans: Iterable[str]) -> Iterator[tuple[str, tuple[Start, ...]]]:
+def _own_starts(case: Case, tables: Iterable[str], plans: Iterable[str]) -> Iterator[tuple[str, tuple[Start, ...]]]:
     from rollyard.studies.design import about
     from rollyard.studies.starts import end_positions, read_start
 
     for name, path in map(_named_path, tables):
-        yield name or path.stem, read_start(path)
+        yield name or path.stem, read_start(path, case)
     for name, path in map(_named_path, plans):
         plan = read_plan(path)
         with about(str(path)):

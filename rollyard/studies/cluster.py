@@ -4,13 +4,13 @@ Dask places the tasks, and runs those of a lost worker again. Each worker thread
 Dask would answer a solver's crash by trying it on one worker after another, and cannot stop a task that is running.
 """
 
+import logging
 import pickle
 import threading
 import time
 import uuid
 from collections.abc import Generator, Iterator
-from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager
 from importlib.metadata import version
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -33,16 +33,17 @@ def run_on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Generator[t
     running: dict[Any, tuple[Key, Job]] = {}
     ended: SimpleQueue[Any] = SimpleQueue()
     ours = version("rollyard")
-    with _connect(address) as client:
+    with _closing_quietly(_connect(address)) as client:
         if not _threads(client, address):
             note(f"The scheduler at {address} has no workers yet. The study waits for them.")
         while True:
             for key, job in islice(jobs, max(0, 2 * max(1, _threads(client, address)) - len(running))):
-                # As bytes, because Dask would search a case's every record for futures.
                 name = f"rollyard-{uuid.uuid4().hex}"
-                future = client.submit(_task, pickle.dumps(job), name, ours, key=name, retries=2)
+                with _talking_to(address):
+                    # As bytes, because Dask would search a case's every record for futures.
+                    future = client.submit(_task, pickle.dumps(job), name, ours, key=name, retries=2)
+                    future.add_done_callback(ended.put)
                 running[future] = key, job
-                future.add_done_callback(ended.put)
             if not running:
                 return
             try:
@@ -58,40 +59,72 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError("A scheduler needs Dask: install Rollyard with its extra, as rollyard[cluster].") from None
+    answers: SimpleQueue[Any] = SimpleQueue()
+
+    def connect() -> None:
+        try:
+            answers.put(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            answers.put(str(error))
+
+    # Dask's own timeout does not cover a port that accepts the connection and then says nothing.
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
+        answer = answers.get(timeout=1.5 * CONNECT_SECONDS)
+    except Empty:
+        answer = "what is there did not reply"
+    if isinstance(answer, str):
         raise InputError(
-            f"No Dask scheduler answers at {address!r} ({error}). Check that `dask scheduler` is running there, and "
-            "give the address that it prints, such as tcp://10.0.0.5:8786."
-        ) from None
+            f"No Dask scheduler answers at {address!r} ({answer}). Check that `dask scheduler` is running there, and "
+            "give the address that it prints."
+        )
+    return answer
+
+
+@contextmanager
+def _closing_quietly(client: Any) -> Iterator[Any]:
+    """A client that is closed while it looks for a lost scheduler logs a traceback that says nothing new."""
+    try:
+        yield client
+    finally:
+        log = logging.getLogger("distributed.client")
+        before, log.disabled = log.disabled, True
+        try:
+            client.close()
+        finally:
+            log.disabled = before
+
+
+@contextmanager
+def _talking_to(address: str) -> Iterator[None]:
+    """What a client raises on losing its scheduler depends on the moment."""
+    try:
+        yield
+    except Exception as error:
+        raise InputError(f"The scheduler at {address} was lost ({type(error).__name__}). {GOES_ON}") from error
 
 
 def _threads(client: Any, address: str) -> int:
-    if client.status == "running":
-        with suppress(OSError, CancelledError, AttributeError):  # the client drops its scheduler on losing it
-            return sum(client.nthreads().values())
-    raise _lost(address)
-
-
-def _lost(address: str) -> InputError:
-    return InputError(f"The scheduler at {address} was lost. {GOES_ON}")
+    with _talking_to(address):
+        if client.status != "running":
+            raise ConnectionError
+        return sum(client.nthreads().values())
 
 
 def _outcome(future: Any, address: str) -> Outcome:
     """A fault of the cluster ends the study, or it would fail every run that is left."""
     from distributed import KilledWorker
 
-    try:
-        outcome: Outcome = pickle.loads(future.result())
-    except KilledWorker:
+    with _talking_to(address):
+        if not (error := future.exception()):
+            outcome: Outcome = pickle.loads(future.result())
+            return outcome
+        if future.cancelled():
+            raise ConnectionError
+    if isinstance(error, KilledWorker):
         return Outcome(note="Each Dask worker that took this run died.")
-    except CancelledError:
-        raise _lost(address) from None
-    except Exception as error:
-        need = "The scheduler and every worker need the same version of Rollyard as this machine."
-        raise InputError(f"The cluster at {address} could not do a run: {error}. {need} {GOES_ON}") from None
-    return outcome
+    need = "The scheduler and every worker need the same version of Rollyard as this machine."
+    raise InputError(f"The cluster at {address} could not do a run: {error}. {need} {GOES_ON}")
 
 
 def _task(job: bytes, key: str, clients_version: str) -> bytes:

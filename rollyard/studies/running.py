@@ -46,7 +46,8 @@ def study(
     """
     _require_sense(starts, method, solver, gap, time_limit, workers, scheduler)
     options = Options(solver, gap, None if time_limit == math.inf else time_limit, published)
-    design = Design(_cases(case, variants or {}), starts, seed, own_starts or {}, _methods(case, method), options)
+    cases = _cases(case, variants or {})
+    design = Design(cases, starts, seed, own_starts or {}, _methods(cases, method), options)
     if starts and not any(unit.station for unit in case.units):
         note("No unit has a station, and spares stay spares, so every random start is the tactical case again.")
     folder = Path(out)
@@ -59,9 +60,9 @@ def study(
         names = list(design.runs())
         result = Study(folder, tuple(done[name] for name in names if name in done), len(names))
         if result.runs:
-            from rollyard.studies.page import write_page
+            from rollyard.studies.page import write_study_page
 
-            write_page(case.name, result, folder / PAGE)
+            write_study_page(case.name, result, folder / PAGE)
     return result
 
 
@@ -114,10 +115,11 @@ def _cases(case: Case, variants: Mapping[str, Case | str]) -> dict[str, Case]:
     return cases
 
 
-def _methods(case: Case, method: str | None) -> tuple[str, ...]:
-    if method == "both":
-        return METHODS
-    return (method or ("rfm" if any(unit.km_left is not None for unit in case.units) else "rlm"),)
+def _methods(cases: Mapping[str, Case], method: str | None) -> tuple[str, ...]:
+    limited = [unit.name for case in cases.values() for unit in case.units if unit.km_left is not None]
+    if limited and method in ("rlm", "both"):
+        raise InputError(f"RLM cannot keep the km_left of {limited[0]}, so this study needs RFM alone.")
+    return METHODS if method == "both" else (method or ("rfm" if limited else "rlm"),)
 
 
 def _require_sense(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
-WIDTH, LABELS, MARGIN, LINE, AXIS = 900, 260, 45, 38, 46
+WIDTH, LABELS, MARGIN, LINE, AXIS = 900, 210, 45, 38, 46
 GOLDEN = 0.618034
 
 

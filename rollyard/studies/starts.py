@@ -1,7 +1,7 @@
 """Where a study's units start: anywhere in their depots, as a user lists them, or as a plan leaves them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,22 +22,26 @@ def tactical(case: Case) -> Case:
     return replace(case, units=tuple(replace(unit, track=None, position=None) for unit in case.units))
 
 
-def started(case: Case, start: Iterable[Start]) -> Case:
-    """The tactical case with the listed units in their places. Raises InputError unless they exist and fit."""
+def started(case: Case, start: Iterable[Start], file: str = "", rows: Mapping[str, int] | None = None) -> Case:
+    """The tactical case with the listed units in their places. Raises InputError unless they exist and fit.
+
+    Errors name the unit, or its row if `rows` has it.
+    """
     start, known = tuple(start), {unit.name for unit in case.units}
     times = Counter(place.unit for place in start)
-    problems = [Problem("the case has no such unit", None, None, "unit", name) for name in times if name not in known]
-    problems += [Problem("is listed twice", None, None, "unit", name) for name in times if times[name] > 1]
-    if problems:
-        raise InputError(problems)
-    units = _placed(case, start)
-    try:
-        return replace(case, units=units)
-    except InputError as error:
-        raise InputError(
-            replace(each, file=f"unit {units[each.row - 1].name}", row=None) if each.row else each
-            for each in error.problems
-        ) from None
+    faults = [(name, Problem("the case has no such unit", column="unit", value=name)) for name in times.keys() - known]
+    faults += [(name, Problem("is listed twice", column="unit", value=name)) for name in times if times[name] > 1]
+    if not faults:
+        try:
+            return replace(case, units=_placed(case, start))
+        except InputError as error:
+            faults = [(case.units[each.row - 1].name if each.row else "", each) for each in error.problems]
+    raise InputError(
+        replace(problem, file=file, row=rows[name])
+        if rows and name in rows
+        else replace(problem, file=f"unit {name}" if name else None, row=None)
+        for name, problem in sorted(faults, key=lambda fault: fault[0])
+    )
 
 
 def carried_over(variant: Case, start: Iterable[Start]) -> Case:
@@ -84,12 +88,12 @@ def end_positions(plan: Plan) -> tuple[Start, ...]:
     return ends
 
 
-def read_start(path: StrPath) -> tuple[Start, ...]:
-    """The starting places in a table like a plan's start.csv, in a plan, or in a case."""
+def read_start(path: StrPath, case: Case) -> tuple[Start, ...]:
+    """The starting places in a table like a plan's start.csv, in a plan, or in a case. A table must suit `case`."""
     path = Path(path)
     workbook = path.suffix.lower() in WORKBOOKS
     if path.is_file() and not workbook and path.suffix.lower() != ".zip":
-        return _listed(parse_table(str(path), read_bytes(path, TABLE_BYTES), COLUMNS))
+        return _listed(parse_table(str(path), read_bytes(path, TABLE_BYTES), COLUMNS), case)
     tables = set(map(key, Loader(path, ()).names))
     if "trips" in tables:
         units = read_case(path).units
@@ -101,13 +105,13 @@ def read_start(path: StrPath) -> tuple[Start, ...]:
     sheets = read_tables(str(path), read_bytes(path, TABLE_BYTES), {"start": COLUMNS}, any_name=True)[0]
     if "start" not in sheets:
         raise InputError(Problem(f"needs a sheet called start, with the columns {', '.join(COLUMNS)}", str(path)))
-    return _listed(sheets["start"])
+    return _listed(sheets["start"], case)
 
 
-def _listed(table: Table) -> tuple[Start, ...]:
+def _listed(table: Table, case: Case) -> tuple[Start, ...]:
     if problems := table.missing(*COLUMNS):
         raise InputError(problems)
-    places = []
+    places, rows = [], {}
     for row, cells in table.select(*COLUMNS):
         unit, station, track, position = (str(clean(cell)) for cell in cells)
         whole, _, fraction = position.replace(",", ".").partition(".")
@@ -117,6 +121,8 @@ def _listed(table: Table) -> tuple[Start, ...]:
             problems.append(Problem("must be a whole number from 1", table.name, row, "position", position))
         else:
             places.append(Start(unit, station, track, int(whole or 0)))
+            rows[unit] = row
     if problems or not places:
         raise InputError(problems or Problem("has no rows", table.name))
+    started(case, places, table.name, rows)
     return tuple(places)

@@ -1,5 +1,6 @@
 """A solver process's own side: pickled jobs come on standard input, and outcomes leave on standard output."""
 
+import gc
 import os
 import pickle
 import signal
@@ -10,7 +11,14 @@ from importlib import import_module
 from queue import SimpleQueue
 
 # Loaded before the first job, so that its time does not include them.
-SOLVERS = ("integration.methods", "integration.run", "integration.trains_first", "milp.highs", "milp.scip")
+SOLVERS = (
+    "integration.rlm",
+    "integration.rfm",
+    "integration.run",
+    "integration.trains_first",
+    "milp.highs",
+    "milp.scip",
+)
 
 
 def serve() -> None:
@@ -23,9 +31,11 @@ def serve() -> None:
     for name in SOLVERS:
         with suppress(ImportError):  # the job that needs it will say so
             import_module(name)
+    gc.freeze()
     while True:
         pickle.dump(pickle.dumps(perform(pickle.loads(jobs.get()))), answers)
         answers.flush()
+        gc.collect()  # an engine's model is large, and lies in cycles that look small
 
 
 def _listen(jobs: SimpleQueue[bytes]) -> None:
