@@ -7,12 +7,15 @@ from functools import partial
 from cases import Case, Plan, Track, check_plan
 from integration.part import Part
 from integration.solving import solve, solve_run
-from integration.trains_first import trains_first
+from integration.trains_first import TrainsFirst, trains_first
 from milp import Budget
 from rollyard.explanation_failure import failure_at
 from rollyard.explanation_records import CENT, Amount, Change, Explanation, Failure
 from rollyard.explanation_ties import nearest_trains_first
+from rsp.parts import independent_parts
 
+# Of the time that is then left.
+SHARE_FOR_TRAINS_FIRST = 0.25
 SHARE_FOR_THE_PLAN = 0.5
 
 Compositions = Mapping[str, tuple[str, ...]]
@@ -34,17 +37,22 @@ def explain(
     """
     say = on_progress or (lambda _: None)
     with Budget(time_limit).catching_interrupt() as budget:
+        # The quick solves come first, so that a Ctrl-C in the long one still leaves two costs to compare.
+        say("Planning the trains first")
+        inquiry = _Inquiry(budget, gap, solver, say)
+        firsts = inquiry.plan_trains_first(case)
         say("Planning with parking")
-        limit = None if time_limit is None else SHARE_FOR_THE_PLAN * time_limit
-        result, run = solve_run(case, solver=solver, gap=gap, time_limit=limit)
+        result, run = solve_run(case, solver=solver, gap=gap, time_limit=SHARE_FOR_THE_PLAN * budget.left)
         if result.plan is None:
             return Explanation(case, result)
         audit = check_plan(case, replace(plan, summary={})) if plan else None
         given = plan if audit and audit.valid else None
         kinds = {unit.name: unit.type for unit in case.units}
         ours = {trip: tuple(kinds[unit] for unit in train) for trip, train in (given or result.plan).trains.items()}
-        inquiry = _Inquiry(budget, gap, solver, say)
-        found = [inquiry.compare(part, ours, given is None, len(run.parts) - n) for n, part in enumerate(run.parts)]
+        found = [
+            inquiry.compare(part, first, ours, given is None, len(firsts) - n)
+            for n, (part, first) in enumerate(zip(run.parts, firsts, strict=True))
+        ]
         failing = [(part, failure) for part in found for failure in part.failures]
         failures = [inquiry.relieve(*pair, len(failing) - n) for n, pair in enumerate(failing)]
     first = {trip: types for part in found for trip, types in part.compositions.items()}
@@ -85,10 +93,16 @@ class _Inquiry:
     solver: str
     say: Callable[[str], None]
 
-    def compare(self, part: Part, ours: Compositions, is_best: bool, left: int) -> _Finding:
-        self.say("Planning the trains first")
+    def plan_trains_first(self, case: Case) -> list[TrainsFirst]:
+        parts, budget = independent_parts(case), self.budget.within(SHARE_FOR_TRAINS_FIRST * self.budget.left)
+        return [
+            trains_first(part, gap=self.gap, time_limit=budget.left / (len(parts) - n), solver=self.solver)
+            for n, part in enumerate(parts)
+        ]
+
+    def compare(self, part: Part, first: TrainsFirst, ours: Compositions, is_best: bool, left: int) -> _Finding:
+        self.say("Comparing the two plans")
         case, budget = part.network.case, self.budget.within(self.budget.left / (left + 1))
-        first = trains_first(case, gap=self.gap, time_limit=budget.left / 2, solver=self.solver)
         assert first.result.cost is not None
         # Every plan that parks is also a trains-first plan, so each problem bounds the other.
         without_order = Amount.between(first.result.bound, min(first.result.cost, part.cost))

@@ -21,14 +21,14 @@ class Amount:
 
     @classmethod
     def between(cls, low: float, high: float) -> "Amount":
-        return cls(high if high - low <= CENT else low, high)
+        return cls(round(high if high - low <= CENT else low, 6), round(high, 6))
 
     @property
     def exact(self) -> bool:
         return self.low == self.high
 
     def __add__(self, other: "Amount") -> "Amount":
-        return Amount(self.low + other.low, self.high + other.high)
+        return Amount(round(self.low + other.low, 6), round(self.high + other.high, 6))
 
     def above(self, other: "Amount") -> "Amount":
         """By how much this exceeds an amount that is known to be no larger."""

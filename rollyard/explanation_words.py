@@ -40,7 +40,7 @@ def _costs(without_order: Amount, with_order: Amount, price: Amount) -> str:
         f"With parking ignored, so that only each depot's total length counts, the cheapest plan costs "
         f"{_figure(without_order)}. With every unit parked on a track, it costs {_figure(with_order)}."
     )
-    share = f", or {price.high / without_order.low:.2%} more" if price.exact and without_order.low else ""
+    share = f", or {price.high / without_order.low:,.2%} more" if price.exact and without_order.low else ""
     share = share.replace(" 0.00%", " under 0.01%") if price.high else ""
     return f"{costs} So track order costs {_figure(price)}{share}."
 
@@ -48,8 +48,11 @@ def _costs(without_order: Amount, with_order: Amount, price: Amount) -> str:
 def _no_failure(found: Explanation) -> str:
     if not (found.without_order and found.without_order.exact):
         return "No depot was found to fail under the best trains-first plan so far."
-    if found.price and found.price.low:
-        return "Every depot can hand out the types that the trains-first plan asks for, but not the particular units."
+    if found.price and found.price.high and any(unit.km_left is not None for unit in found.case.units):
+        doubt = "not" if found.price.low else "perhaps not"
+        return (
+            f"Every depot can hand out the types that the trains-first plan needs, but {doubt} units with the km left."
+        )
     return "The trains-first plan can be parked at every depot."
 
 

@@ -23,7 +23,7 @@ def lines(trips: Sequence[Trip]) -> list[dict[str, Any]]:
     for name in sorted(by_line, key=_natural):
         places = station_places(by_line[name])
         low, extent = min(places.values()), max(places.values()) - min(places.values())
-        stations = [[station, round((at - low) / (extent or 1), 4)] for station, at in places.items()]
+        stations = [(station, round((at - low) / (extent or 1), 4)) for station, at in places.items()]
         found.append({"name": name, "stations": sorted(stations, key=lambda station: station[1])})
     return found
 

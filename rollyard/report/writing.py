@@ -27,7 +27,7 @@ def write_report(case: Case, plan: Plan, path: StrPath, explanation: "Explanatio
     times = [time for trip in case.trips for time in (trip.departure, trip.arrival)] + [move.time for move in moves]
     kinds = {unit.name: unit.type for unit in case.units}
     named = [row.unit for row in plan.start] + [move.unit for move in moves] + [unit for _, unit in place]
-    data = _common(case.unit_types, kinds, named, times, audit.faults) | {
+    data: dict[str, Any] = _common(case.unit_types, kinds, named, times, audit.faults) | {
         "trips": _trips(case, plan, audit),
         "lines": lines(case.trips),
         "wholeTrains": case.settings.whole_trains,
@@ -49,7 +49,7 @@ def write_yard_report(yard: Yard, result: YardResult, path: StrPath) -> tuple[Fa
     parked = result.movements or result.stays or result.summary.get("status") not in ("infeasible", "unknown")
     faults = check_yard(yard, result) if parked else ()
     kinds, start, moves = as_moves(yard, result)
-    times = [row.time for row in (*yard.movements, *moves)]
+    times = [row.time for row in yard.movements] + [move.time for move in moves]
     times += [time for stay in yard.stays for time in (stay.arrival, stay.departure)]
     data = _common(yard.unit_types, kinds, kinds, times, faults)
     data |= {"trips": [], "lines": [], "depots": depot_days(yard.tracks, start, moves), "staysToEnd": bool(yard.stays)}

@@ -122,8 +122,19 @@ def test_without_time_nothing_is_claimed():
     assert "can be parked at every depot" not in str(found)
 
 
+def test_km_limits_are_kept_on_both_sides():
+    """L may run one round trip. It shuts S in after the peak, so the peak's two trips are cancelled."""
+    case = read_case(TINY)
+    found = explain(replace(case, units=(replace(case.units[0], km_left=100), case.units[1])), time_limit=None)
+    assert (found.without_order, found.with_order) == (exactly(300), exactly(200_160))
+    assert "Some may be mere ties." in str(found)
+
+
 def test_a_case_with_no_plan_says_so(cli, tmp_path):
-    tracks, units = (Track("West", "1", 90), Track("West", "2", 90)), [Unit(name, "short", "West") for name in "abc"]
+    tracks, units = (
+        (Track("West", "1", 90), Track("West", "2", 90)),
+        [Unit(name, "short", "West") for name in "abc"],
+    )
     case = replace(wrong_way_round(), tracks=tracks, units=tuple(units))
     write_case(case, tmp_path)
     result = cli("explain", tmp_path)

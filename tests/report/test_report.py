@@ -48,7 +48,7 @@ def test_stations_stand_at_their_distances():
 
 def test_running_times_stand_in_for_missing_km():
     trips = [trip("1", "A", "B", "6:00", "6:10", 0), trip("2", "B", "C", "6:00", "6:30", 0)]
-    assert lines(trips)[0]["stations"] == [["A", 0], ["B", 0.25], ["C", 1]]
+    assert lines(trips)[0]["stations"] == [("A", 0), ("B", 0.25), ("C", 1)]
 
 
 @pytest.mark.parametrize(("turns", "stations"), [(True, ["A", "C", "B"]), (False, ["A", "B", "C"])])

@@ -56,7 +56,8 @@ class Chart {
     const width = Math.max(1, Math.min(this.x(end), this.width + 2) - x);
     const shape = { style, path: rectangle(x, y, width, height), box: [x, y, width, height], item };
     const label = width > 12 && height >= 11 && labels.find((text) => textWidth(text, 10) + 6 < width);
-    if (label) shape.label = [label, { class: `inside ${style.match(/c[\d-]\w*/) ?? ""}`, x: x + 4, y: y + height / 2 + 3.5 }];
+    if (label)
+      shape.label = [label, { class: `inside ${style.match(/c[\d-]\w*/) ?? ""}`, x: x + 4, y: y + height / 2 + 3.5 }];
     this.shapes.push(shape);
   }
 
@@ -68,7 +69,10 @@ class Chart {
   }
 
   rule(y) {
-    this.line("rule", [[GUTTER, y], [this.width, y]]);
+    this.line("rule", [
+      [GUTTER, y],
+      [this.width, y],
+    ]);
   }
 
   // A name in the left margin. Its tooltip has it in full.
@@ -86,7 +90,11 @@ class Chart {
     const ticks = this.ticks();
     const grid = ticks.map((time) => `M${Math.round(this.x(time)) + 0.5} 0v${this.height}`).join("");
     const labelled = ticks.filter((time) => this.x(time) + textWidth(clock(time), 11) / 2 < this.width);
-    this.fill(this.axis, 18, labelled.map((time) => svg("text", { x: this.x(time), y: 12 }, clock(time))));
+    this.fill(
+      this.axis,
+      18,
+      labelled.map((time) => svg("text", { x: this.x(time), y: 12 }, clock(time))),
+    );
     const shapes = svg("g", { class: "shapes" }, this.joined(this.shapes));
     this.fill(this.body, this.height, [this.clipped([svg("path", { class: "grid", d: grid }), shapes]), ...this.names]);
     this.mark();
@@ -96,9 +104,12 @@ class Chart {
   mark() {
     if (!this.width) return;
     const chosen = state.choice ? this.shapes.filter(({ item, path }) => path && item && page.isChosen(item)) : [];
-    const outlined = chosen.filter(({ style }) => style !== "unseen").map(({ path }) => path);
-    const halo = outlined.length ? [svg("path", { class: "halo", d: outlined.join("") })] : [];
-    this.fill(this.marks, this.height, [this.clipped([...halo, ...this.joined(chosen)])]);
+    const outlined = chosen.filter(({ style }) => style !== "unseen");
+    const under = (style, shapes) => svg("path", { class: style, d: shapes.map(({ path }) => path).join("") });
+    const lines = chosen.filter(({ points }) => points);
+    this.fill(this.marks, this.height, [
+      this.clipped([under("halo", outlined), under("casing", lines), ...this.joined(chosen)]),
+    ]);
     this.element.classList.toggle("dimmed", outlined.length > 0);
     this.element.dataset.marked = chosen.length;
   }
@@ -121,7 +132,12 @@ class Chart {
     const pathsOf = grouped(drawn, ({ style }) => style);
     const layers = (onTop) =>
       [...new Set(drawn.filter((shape) => Boolean(shape.onTop) === onTop).map(({ style }) => style))].map((style) =>
-        svg("path", { class: style, d: pathsOf(style).map(({ path }) => path).join("") }),
+        svg("path", {
+          class: style,
+          d: pathsOf(style)
+            .map(({ path }) => path)
+            .join(""),
+        }),
       );
     const labels = shapes.filter(({ label }) => label).map(({ label: [text, place] }) => svg("text", place, text));
     return [...layers(false), ...labels, ...layers(true)];
@@ -145,5 +161,9 @@ function legend(entries) {
     const [name, d] = SYMBOLS[style] ?? [style, stroked ? "m-9 0h18" : "m-9 -5h18v10h-18z"];
     return svg("svg", { width: 18, height: 14 }, svg("path", { class: name, d: `M9 7${d}` }));
   };
-  return html("div", { class: "legend" }, entries.filter(Boolean).map(([style, text]) => html("span", {}, swatch(style), text)));
+  return html(
+    "div",
+    { class: "legend" },
+    entries.filter(Boolean).map(([style, text]) => html("span", {}, swatch(style), text)),
+  );
 }

@@ -10,7 +10,8 @@ function timeSlider(depot) {
   const slider = html("input", {
     type: "range",
     "aria-label": `Time at ${depot.station || "the yard"}`,
-    oninput: () => update({ time: dragging ? clamp(Math.round(slider.value / 60) * 60, ...state.window) : Number(slider.value) }),
+    oninput: () =>
+      update({ time: dragging ? clamp(Math.round(slider.value / 60) * 60, ...state.window) : Number(slider.value) }),
     onpointerdown: () => (dragging = true),
     onpointerup: () => (dragging = false),
     onkeydown: (event) => {
@@ -28,7 +29,10 @@ function timeSlider(depot) {
 }
 
 function moveWords({ time, shunt, move, track, end, trip }, depot) {
-  const unit = depot.moves.slice(shunt.first, shunt.last).map((each) => each.unit).join(" + ");
+  const unit = depot.moves
+    .slice(shunt.first, shunt.last)
+    .map((each) => each.unit)
+    .join(" + ");
   const byEnd = end !== "A" || depot.tracks.find(({ name }) => name === track).twoEnded ? ` by end ${end}` : "";
   const why = trip ? ` ${move === "in" ? "after" : "for"} trip ${trip}` : "";
   return `${clock(time)}: ${unit} ${move === "in" ? "came in on" : "left"} track ${track}${byEnd}${why}`;

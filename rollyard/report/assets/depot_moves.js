@@ -14,7 +14,8 @@ function printLists(cards) {
 
 // Only the first row's buttons are tab stops; the arrow keys go up and down from there.
 function moveRow(move, columns, first) {
-  const link = (action, text) => html("button", { class: "link", "data-action": action, tabindex: first ? 0 : -1 }, text);
+  const link = (action, text) =>
+    html("button", { class: "link", "data-action": action, tabindex: first ? 0 : -1 }, text);
   const size = move.shunt.last - move.shunt.first;
   const cells = {
     Time: () => link("time", clock(move.time)),
@@ -25,7 +26,11 @@ function moveRow(move, columns, first) {
     End: () => move.end,
     Trip: () => (trips.has(move.trip) ? link("trip", move.trip) : move.trip),
   };
-  const row = html("tr", {}, columns.map((column) => html("td", {}, cells[column]())));
+  const row = html(
+    "tr",
+    {},
+    columns.map((column) => html("td", {}, cells[column]())),
+  );
   const faults = faultsOfUnit(move.unit).filter((fault) => fault.time === move.time);
   return faults.length ? filled(row, { class: "faulty", title: faults.map(faultWords).join("\n") }, []) : row;
 }
@@ -42,7 +47,21 @@ function movesList(depot) {
   const ends = depot.tracks.some((track) => track.twoEnded) || depot.moves.some((move) => move.end !== "A");
   const columns = ["Time", "Move", "Unit", "Type", "Track", ends && "End", data.trips.length && "Trip"].filter(Boolean);
   const rows = depot.moves.map((move, n) => moveRow(move, columns, n === 0));
-  const head = html("thead", {}, html("tr", {}, columns.map((column) => html("th", { scope: "col" }, column))));
+  const everyPage = html(
+    "tr",
+    { class: "on-paper" },
+    html("th", { colspan: columns.length }, `Moves at ${depot.station || "the yard"}`),
+  );
+  const head = html(
+    "thead",
+    {},
+    everyPage,
+    html(
+      "tr",
+      {},
+      columns.map((column) => html("th", { scope: "col" }, column)),
+    ),
+  );
   const box = html("div", { class: "rows" }, html("table", {}, head, html("tbody", {}, rows)));
   const printer = html("button", { onclick: () => printLists([box.closest(".depot")]) }, "Print");
 
@@ -75,5 +94,11 @@ function movesList(depot) {
     now?.classList.add("now");
     follow();
   });
-  return html("div", { class: "moves" }, html("h4", {}, counted(rows.length, "move"), printer), startingList(depot), box);
+  return html(
+    "div",
+    { class: "moves" },
+    html("h4", {}, counted(rows.length, "move"), printer),
+    startingList(depot),
+    box,
+  );
 }

@@ -29,7 +29,11 @@ function carOf(stay) {
 function roll(car, move, mouthA) {
   const outside = { left: move.end === "B" ? `-${car.style.width}` : mouthA, opacity: 0 };
   const frames = [outside, { left: car.style.left, opacity: 1 }];
-  return car.animate(frames, { duration: 450, easing: "ease-out", direction: move.move === "in" ? "normal" : "reverse" });
+  return car.animate(frames, {
+    duration: 450,
+    easing: "ease-out",
+    direction: move.move === "in" ? "normal" : "reverse",
+  });
 }
 
 function trackPicture(depot, track) {
@@ -45,7 +49,9 @@ function trackPicture(depot, track) {
   // `moved` has the moves that have just been made, if the clock went forward by a single shunt.
   function show(made, moved) {
     const [move] = moved;
-    const standing = new Map(track.stays.filter((stay) => stands(stay, made)).map((stay) => [stay, cars.get(stay) ?? carOf(stay)]));
+    const standing = new Map(
+      track.stays.filter((stay) => stands(stay, made)).map((stay) => [stay, cars.get(stay) ?? carOf(stay)]),
+    );
     const rolls = (stay) => !calm.matches && moved.some(({ unit }) => unit === stay.unit);
     for (const [stay, car] of cars) {
       if (standing.has(stay)) continue;
@@ -59,7 +65,10 @@ function trackPicture(depot, track) {
       const { length } = typeOf(stay.unit);
       Object.assign(car.style, { left: share(offset), width: share(length) });
       car.classList.toggle("chosen", page.isChosen({ unit: stay.unit }));
-      car.classList.toggle("faulty", faultsOfUnit(stay.unit).some((fault) => isFaultOfStay(fault, stay)));
+      car.classList.toggle(
+        "faulty",
+        faultsOfUnit(stay.unit).some((fault) => isFaultOfStay(fault, stay)),
+      );
       if (!cars.has(stay)) {
         behind.after(car);
         if (rolls(stay)) roll(car, move, mouthA);
@@ -67,7 +76,8 @@ function trackPicture(depot, track) {
       [offset, behind] = [offset + length, car];
     }
     cars = standing;
-    load.textContent = track.length === null ? "no such track" : `${amount(Math.round(offset * 10) / 10)} / ${amount(track.length)} m`;
+    load.textContent =
+      track.length === null ? "no such track" : `${amount(Math.round(offset * 10) / 10)} / ${amount(track.length)} m`;
     element.classList.toggle("overfull", track.length === null || offset > track.length + 1e-6);
   }
   return { element, show };
@@ -87,5 +97,9 @@ function depotPicture(depot) {
     for (const { show } of tracks) show(made, moved);
     before = made;
   });
-  return html("div", { class: "picture" }, tracks.map(({ element }) => element));
+  return html(
+    "div",
+    { class: "picture" },
+    tracks.map(({ element }) => element),
+  );
 }

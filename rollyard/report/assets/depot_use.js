@@ -28,12 +28,17 @@ function measureTracks(depot) {
     const taken = track.pieces.map(([stay, , , offset]) => offset + typeOf(stay.unit).length);
     track.room = largest(taken, track.length ?? 1);
   }
-  depot.longest = largest(depot.tracks.map((track) => track.room), 1);
+  depot.longest = largest(
+    depot.tracks.map((track) => track.room),
+    1,
+  );
 }
 
 function drawTrackUse(chart, depot) {
-  const shortest = -largest(data.types.map((type) => -type.length), -Infinity);
-  const perMetre = Math.min(Math.max(12 / shortest, 36 / depot.longest), 72 / depot.longest, 420 / depot.longest / Math.min(depot.tracks.length, 12));
+  const shortest = Math.min(...data.types.map((type) => type.length));
+  // High enough for the shortest unit's name, unless that makes the chart too tall.
+  const tallest = clamp(420 / depot.tracks.length, 36, 110);
+  const perMetre = clamp((12 * depot.longest) / shortest, 36, tallest) / depot.longest;
   let y = 2;
   for (const track of depot.tracks) {
     const height = Math.max(14, track.room * perMetre);
@@ -43,9 +48,21 @@ function drawTrackUse(chart, depot) {
     chart.name(`Track ${track.name}`, y + height / 2);
     for (const [stay, start, end, offset] of track.pieces) {
       const { length, hue } = typeOf(stay.unit);
-      chart.bar(`bar edged ${hue}`, start, end, foot - (offset + length) * perMetre, length * perMetre, stayItem(stay), [stay.unit]);
+      chart.bar(
+        `bar edged ${hue}`,
+        start,
+        end,
+        foot - (offset + length) * perMetre,
+        length * perMetre,
+        stayItem(stay),
+        [stay.unit],
+      );
     }
-    if (track.room > (track.length ?? 0) + 1e-6) chart.line("cancelled", [[GUTTER, foot - length], [chart.width, foot - length]]);
+    if (track.room > (track.length ?? 0) + 1e-6)
+      chart.line("cancelled", [
+        [GUTTER, foot - length],
+        [chart.width, foot - length],
+      ]);
     for (const fault of depot.faults.filter((fault) => fault.track === track.name)) {
       chart.symbol("fault", faultTime(fault), y + height / 2, faultItem(fault));
     }

@@ -1,7 +1,8 @@
 // What the panel says of the chosen unit or trip, and what the search can find.
 
 const faultLines = (faults) => faults.slice(0, 20).map((fault) => html("div", { class: "fault" }, faultWords(fault)));
-const tripButton = (trip, text) => html("button", { onclick: () => showTime(trip.start, { choice: { trip: trip.name } }) }, text);
+const tripButton = (trip, text) =>
+  html("button", { onclick: () => showTime(trip.start, { choice: { trip: trip.name } }) }, text);
 
 function unitDetails(unit) {
   const km = unit.trips.reduce((sum, trip) => sum + trip.km, 0);
@@ -20,12 +21,17 @@ function unitDetails(unit) {
     html("strong", {}, unitWords(unit.name)),
     unit.used ? work : ": not in the plan",
     faultLines(faultsOfUnit(unit.name)),
-    html("div", { class: "steps" }, steps.map(([, button]) => button)),
+    html(
+      "div",
+      { class: "steps" },
+      steps.map(([, button]) => button),
+    ),
   ];
 }
 
 function tripDetails(trip) {
-  const unitButton = (unit) => html("button", { onclick: () => update({ choice: { unit } }) }, `${unit} (${typeOf(unit).name})`);
+  const unitButton = (unit) =>
+    html("button", { onclick: () => update({ choice: { unit } }) }, `${unit} (${typeOf(unit).name})`);
   const facts = [trip.line && `Line ${trip.line}`, runWords(trip), trip.km && `${amount(trip.km)} km`, seatWords(trip)];
   return [
     html("strong", {}, `Trip ${trip.name}`),
@@ -45,6 +51,14 @@ function tripDetails(trip) {
 showDetails(({ unit, trip }) => (unit ? unitDetails(units.get(unit)) : tripDetails(trips.get(trip))));
 
 offerSearch([
-  ...data.units.map(({ name }) => ({ name, note: `unit, ${typeOf(name).name}`, pick: () => page.goTo({ unit: name }) })),
-  ...data.trips.map((trip) => ({ name: trip.name, note: `trip, ${runWords(trip)}`, pick: () => page.goTo({ trip: trip.name }) })),
+  ...data.units.map(({ name }) => ({
+    name,
+    note: `unit, ${typeOf(name).name}`,
+    pick: () => page.goTo({ unit: name }),
+  })),
+  ...data.trips.map((trip) => ({
+    name: trip.name,
+    note: `trip, ${runWords(trip)}`,
+    pick: () => page.goTo({ trip: trip.name }),
+  })),
 ]);

@@ -18,7 +18,10 @@ function stationHeights(line) {
 
 // A trip that ends where it began goes out and back.
 function tripCourse(chart, trip, heights, height) {
-  const [from, to] = [[chart.x(trip.start), heights.get(trip.from)], [chart.x(trip.end), heights.get(trip.to)]];
+  const [from, to] = [
+    [chart.x(trip.start), heights.get(trip.from)],
+    [chart.x(trip.end), heights.get(trip.to)],
+  ];
   if (trip.from !== trip.to) return [from, to];
   return [from, [(from[0] + to[0]) / 2, from[1] + (from[1] < height / 2 ? 60 : -60)], to];
 }
@@ -30,7 +33,11 @@ function drawTrain(chart, trip, course, strand, labelled) {
   trip.units.forEach((unit, place) => {
     const shift = (place - (trip.units.length - 1) / 2) * (strand + 0.8) * Math.sign(y2 - y1);
     const [dx, dy] = [(shift * (y2 - y1)) / length, (shift * (x1 - x2)) / length];
-    chart.line(`strand ${typeOf(unit).hue}`, course.map(([x, y]) => [x + dx, y + dy]), tripItem(trip, unit));
+    chart.line(
+      `strand ${typeOf(unit).hue}`,
+      course.map(([x, y]) => [x + dx, y + dy]),
+      tripItem(trip, unit),
+    );
   });
   const names = trip.units.join("+");
   const text = labelled && [`${trip.name}: ${names}`, names].find((words) => textWidth(words, 11) < 0.42 * length);
@@ -53,7 +60,14 @@ function drawStops(chart, trip, heights, height) {
   mark(trip.after?.units.length ? ["down", "Uncoupled"] : ["ring", "Into the depot"], trip.end, trip.to, leaving);
   for (const unit of trip.units.filter((unit) => !leaving.includes(unit))) {
     const y = heights.get(trip.to);
-    chart.line(`wait ${typeOf(unit).hue}`, [[chart.x(trip.end), y], [chart.x(trip.after.start), y]], { unit, trip: trip.name });
+    chart.line(
+      `wait ${typeOf(unit).hue}`,
+      [
+        [chart.x(trip.end), y],
+        [chart.x(trip.after.start), y],
+      ],
+      { unit, trip: trip.name },
+    );
   }
 }
 
@@ -75,14 +89,20 @@ function drawGraph(chart, line, lineTrips) {
   }
   const shown = lineTrips.filter((trip) => passes(trip) && chart.shows(trip.start, trip.after?.start ?? trip.end));
   const leavingTogether = grouped(shown, (trip) => trip.from);
-  const spacing = (chart.width - GUTTER) / largest([...heights.keys()].map((station) => leavingTogether(station).length), 1);
+  const spacing =
+    (chart.width - GUTTER) /
+    largest(
+      [...heights.keys()].map((station) => leavingTogether(station).length),
+      1,
+    );
   const strand = clamp(spacing / 10, 0.6, 3);
   chart.element.style.setProperty("--strand", `${strand}px`);
   for (const trip of shown) {
     const course = tripCourse(chart, trip, heights, height);
     drawTrain(chart, trip, course, strand, spacing > 60 && hasElbowRoom(chart, trip, leavingTogether(trip.from)));
     drawStops(chart, trip, heights, height);
-    if (faultsOfTrip(trip.name).length) chart.symbol("fault", (trip.start + trip.end) / 2, (course[0][1] + course[1][1]) / 2, tripItem(trip));
+    if (faultsOfTrip(trip.name).length)
+      chart.symbol("fault", (trip.start + trip.end) / 2, (course[0][1] + course[1][1]) / 2, tripItem(trip));
   }
   return height;
 }

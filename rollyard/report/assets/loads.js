@@ -23,12 +23,18 @@ function loadScale(chart, most) {
   const step = [1, 2, 5, 10].map((n) => n * power).find((size) => size * 5 >= most);
   const y = (level) => LOAD_HEIGHT - 8 - (level / Math.max(1, most)) * (LOAD_HEIGHT - 22);
   for (let level = 0; level <= most; level += step) {
-    chart.line("grid", [[GUTTER, y(level)], [chart.width, y(level)]]);
+    chart.line("grid", [
+      [GUTTER, y(level)],
+      [chart.width, y(level)],
+    ]);
     chart.name(amount(level), y(level), {});
   }
   for (const trip of data.trips) chart.bar("unseen", trip.start, trip.end, 0, LOAD_HEIGHT, { trip: trip.name });
   return (style, steps) => {
-    const points = steps.flatMap(([time, level], n) => [[chart.x(time), y(steps[n - 1]?.[1] ?? 0)], [chart.x(time), y(level)]]);
+    const points = steps.flatMap(([time, level], n) => [
+      [chart.x(time), y(steps[n - 1]?.[1] ?? 0)],
+      [chart.x(time), y(level)],
+    ]);
     chart.line(style, points);
   };
 }
@@ -54,24 +60,49 @@ function drawSeats(chart) {
 
 // A unit is in service on a trip, and while it waits for that train's next trip.
 function drawFleet(chart) {
-  const spans = data.trips.filter(passes).flatMap((trip) =>
-    trip.units.map((unit) => [trip.start, trip.after?.units.includes(unit) ? trip.after.start : trip.end, 1, typeOf(unit)]),
-  );
+  const spans = data.trips
+    .filter(passes)
+    .flatMap((trip) =>
+      trip.units.map((unit) => [
+        trip.start,
+        trip.after?.units.includes(unit) ? trip.after.start : trip.end,
+        1,
+        typeOf(unit),
+      ]),
+    );
   const kinds = [...types.values()];
   const stacked = kinds.map((_, n) => summed(spans.filter((span) => kinds.indexOf(span[3]) <= n)));
   const plot = loadScale(chart, Math.max(fleet, peak(stacked.at(-1) ?? [])));
   for (let n = kinds.length - 1; n >= 0; n--) plot(`bar ${kinds[n].hue} layer-${n}`, stacked[n]);
-  plot("limit", [[data.span[0] - 1e5, fleet], [data.span[1], fleet]]);
+  plot("limit", [
+    [data.span[0] - 1e5, fleet],
+    [data.span[1], fleet],
+  ]);
   chart.tipAt = (time) => {
     const levels = [0, ...stacked.map((steps) => levelAt(steps, time))];
-    return [`${clock(time)}: ${levels.at(-1)} of ${fleet} in service`, ...kinds.map(({ name }, n) => `${name}: ${levels[n + 1] - levels[n]}`)];
+    return [
+      `${clock(time)}: ${levels.at(-1)} of ${fleet} in service`,
+      ...kinds.map(({ name }, n) => `${name}: ${levels[n + 1] - levels[n]}`),
+    ];
   };
   return LOAD_HEIGHT;
 }
 
 for (const [title, keys, draw] of [
-  ["Seats against demand, on the trips under way", [["area pale c0", "seats"], ["level", "demand"], ["short", "without a seat"]], drawSeats],
+  [
+    "Seats against demand, on the trips under way",
+    [
+      ["area pale c0", "seats"],
+      ["level", "demand"],
+      ["short", "without a seat"],
+    ],
+    drawSeats,
+  ],
   ["Units in service against the fleet", [...typeKeys("bar"), ["limit", `the fleet of ${amount(fleet)}`]], drawFleet],
 ]) {
-  new Chart(byId("loads").appendChild(html("div", { class: "card" }, html("h3", {}, title), legend(keys))), title, draw);
+  new Chart(
+    byId("loads").appendChild(html("div", { class: "card" }, html("h3", {}, title), legend(keys))),
+    title,
+    draw,
+  );
 }

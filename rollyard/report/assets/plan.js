@@ -85,7 +85,11 @@ function tripItem(trip, unit, more) {
 
 function stayItem(stay) {
   const edge = (time, otherwise) => (time == null ? otherwise : clock(time));
-  const tip = () => [unitWords(stay.unit), placeWords(stay), `From ${edge(stay.start, "the start")} to ${edge(stay.end, "the end")}`];
+  const tip = () => [
+    unitWords(stay.unit),
+    placeWords(stay),
+    `From ${edge(stay.start, "the start")} to ${edge(stay.end, "the end")}`,
+  ];
   return { unit: stay.unit, tip };
 }
 

@@ -19,9 +19,13 @@ function offerSearch(named) {
   function find(text) {
     keys ??= entries.map(({ name, note }) => [plain(name), plain(`${name} ${note}`)]);
     const words = text.split(/\s+/);
-    const rank = ([name, all]) => (name === text ? 0 : name.startsWith(text) ? 1 : words.every((word) => all.includes(word)) ? 2 : 3);
+    const rank = ([name, all]) =>
+      name === text ? 0 : name.startsWith(text) ? 1 : words.every((word) => all.includes(word)) ? 2 : 3;
     const ranked = grouped(entries.keys(), (n) => rank(keys[n]));
-    return [0, 1, 2].flatMap(ranked).slice(0, MOST_MATCHES).map((n) => entries[n]);
+    return [0, 1, 2]
+      .flatMap(ranked)
+      .slice(0, MOST_MATCHES)
+      .map((n) => entries[n]);
   }
 
   function show(open) {
@@ -29,12 +33,18 @@ function offerSearch(named) {
       html(
         "li",
         { id: `match-${n}`, role: "option", "aria-selected": n === active, onmousedown: () => pick(entry) },
-        entry.name, " ", html("span", { class: "note" }, entry.note),
+        entry.name,
+        " ",
+        html("span", { class: "note" }, entry.note),
       ),
     );
     list.replaceChildren(...(options.length ? options : [html("li", { class: "note" }, "Nothing matches")]));
     list.hidden = !open;
-    filled(box, { "aria-expanded": open, "aria-activedescendant": open && options.length ? `match-${active}` : "" }, []);
+    filled(
+      box,
+      { "aria-expanded": open, "aria-activedescendant": open && options.length ? `match-${active}` : "" },
+      [],
+    );
   }
 
   function pick(entry) {

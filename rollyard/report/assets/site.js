@@ -26,7 +26,8 @@ page.goTo = ({ unit, trip, station, time }) => {
 };
 
 showDetails(({ unit, trip }) => {
-  if (trip) return [html("strong", {}, `Departure ${trip}`), ` at ${clock(uncovered.get(trip).time)}: no train covers it`];
+  if (trip)
+    return [html("strong", {}, `Departure ${trip}`), ` at ${clock(uncovered.get(trip).time)}: no train covers it`];
   const step = ({ start, resource, work }) => {
     const text = [`${clock(start)} ${resource}`, ...work.map(([kind]) => kind.toLowerCase())].join(", ");
     return html("button", { onclick: () => page.goTo({ unit, station: resource, time: start }) }, text);
@@ -34,15 +35,25 @@ showDetails(({ unit, trip }) => {
   return [
     html("strong", {}, unit),
     `: ${trainWords(trains.get(unit))}`,
-    faultsOf(unit).slice(0, 20).map((fault) => html("div", { class: "fault" }, faultWords(fault))),
+    faultsOf(unit)
+      .slice(0, 20)
+      .map((fault) => html("div", { class: "fault" }, faultWords(fault))),
     html("div", { class: "steps" }, visitsOf(unit).map(step)),
   ];
 });
 
 offerSearch([
-  ...data.trains.map((train) => ({ name: train.name, note: trainWords(train), pick: () => page.goTo({ unit: train.name }) })),
+  ...data.trains.map((train) => ({
+    name: train.name,
+    note: trainWords(train),
+    pick: () => page.goTo({ unit: train.name }),
+  })),
   ...data.uncovered.map(({ name }) => ({ name, note: "uncovered departure", pick: () => page.goTo({ trip: name }) })),
-  ...data.resources.map(({ name, kind }) => ({ name, note: kind, pick: () => page.goTo({ station: name, time: state.time }) })),
+  ...data.resources.map(({ name, kind }) => ({
+    name,
+    note: kind,
+    pick: () => page.goTo({ station: name, time: state.time }),
+  })),
 ]);
 
 // A whole week is too much to read at once.

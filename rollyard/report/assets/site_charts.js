@@ -30,10 +30,15 @@ function drawResource(chart, { name, about, lanes }, top) {
   chart.name(name, top + height / 2, { tip: () => [name, about, `At most ${counted(lanes, "train")} here at once`] });
   chart.bar("band", ...data.span, top, height);
   for (const { begin, end, places } of closuresOf(name)) {
-    const tip = () => [places ? `${counted(places, "place")} taken` : "Closed", `${name}, ${clock(begin)} to ${clock(end)}`];
+    const tip = () => [
+      places ? `${counted(places, "place")} taken` : "Closed",
+      `${name}, ${clock(begin)} to ${clock(end)}`,
+    ];
     chart.bar("closed", begin, end, top, places ? 3 : height, { tip });
   }
-  for (const { train, start, end, work, lane: n } of visitsTo(name).filter(({ start, end }) => chart.shows(start, end))) {
+  for (const { train, start, end, work, lane: n } of visitsTo(name).filter(({ start, end }) =>
+    chart.shows(start, end),
+  )) {
     const [style] = PURPOSES.find(([, , needed]) => needed.every((kind) => work.some(([done]) => done === kind)));
     const tip = () => [train, `${name}, ${clock(start)} to ${clock(end)}`, ...work.map(workWords)];
     chart.bar(`bar ${style}`, start, end, top + height - (n + 1) * lane + 0.5, lane - 1, { unit: train, tip }, [train]);
@@ -57,8 +62,17 @@ function drawLeftOut(chart) {
   return 46;
 }
 
-byId("left-out").append(legend([["down", "cancelled train, at its arrival"], ["up", "uncovered departure"]]));
-new Chart(byId("left-out").appendChild(html("div", { class: "card" })), "Cancelled trains and uncovered departures", drawLeftOut);
+byId("left-out").append(
+  legend([
+    ["down", "cancelled train, at its arrival"],
+    ["up", "uncovered departure"],
+  ]),
+);
+new Chart(
+  byId("left-out").appendChild(html("div", { class: "card" })),
+  "Cancelled trains and uncovered departures",
+  drawLeftOut,
+);
 
 byId("resources").append(
   legend([

@@ -23,7 +23,10 @@ byId("zoom-out").onclick = () => zoom(2);
 byId("earlier").onclick = () => pan(-0.5);
 byId("later").onclick = () => pan(0.5);
 byId("whole").onclick = () => update({ window: data.span });
-watch(["window"], () => (byId("window").value = state.window.map((time) => clock(Math.round(time / 60) * 60)).join(" to ")));
+watch(
+  ["window"],
+  () => (byId("window").value = state.window.map((time) => clock(Math.round(time / 60) * 60)).join(" to ")),
+);
 
 document.addEventListener("keydown", (event) => {
   if (event.target.matches("#search, select") || event.ctrlKey || event.metaKey || event.altKey) return;

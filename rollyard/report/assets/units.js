@@ -11,7 +11,8 @@ function drawUnit(chart, unit, y) {
     chart.bar("parked", stay.since, stay.until, y + 3, UNIT_ROW - 6, stayItem(stay), labels);
   }
   for (const trip of unit.trips) {
-    if (trip.after?.units.includes(name)) chart.bar(`area ${style}`, trip.end, trip.after.start, y + UNIT_ROW / 2 - 1, 2);
+    if (trip.after?.units.includes(name))
+      chart.bar(`area ${style}`, trip.end, trip.after.start, y + UNIT_ROW / 2 - 1, 2);
     const labels = [`${trip.name} → ${trip.to}`, trip.name];
     chart.bar(`bar edged ${style}`, trip.start, trip.end, y + 2, UNIT_ROW - 4, tripItem(trip, name), labels);
   }
@@ -24,7 +25,10 @@ function drawUnit(chart, unit, y) {
   inPlan.sort((a, b) => (typeOrder.get(a.type) ?? -1) - (typeOrder.get(b.type) ?? -1));
   const count = html("p", { class: "note" });
   const box = html("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": "Rows of units" });
-  byId("units").append(legend([...typeKeys("bar"), ["parked", "in a depot: station · track"], faultKey]), html("div", { class: "card" }, count, box));
+  byId("units").append(
+    legend([...typeKeys("bar"), ["parked", "in a depot: station · track"], faultKey]),
+    html("div", { class: "card" }, count, box),
+  );
 
   let rows = [];
   new Chart(box, "Each unit's trips and depot stays", (chart) => {
