@@ -10,7 +10,7 @@ from rsum.matching.greedy import IMMEDIATE_STAY, LONG_STAY, greedy, needed_ways
 from rsum.matching.problem import Leg, Problem, Unit
 from rsum.matching.search import TOLERANCE, Search
 
-# Where the model is a heuristic anyway, it has only each train's nearest departures and each departure's nearest trains.
+# Where the model is a heuristic anyway, it has only this many near partners for each train and each departure.
 NEAREST = 25
 
 
@@ -44,10 +44,10 @@ def stepwise_assignment(search: Search) -> None:
 
 
 def greedy_and_ip(search: Search) -> None:
-    """Buljubašić, Vasquez and Gavranović, section 4.1: keeps the greedy matches to linked departures, and redoes the rest.
+    """Buljubašić, Vasquez and Gavranović, section 4.1.
 
-    Beside 1000 for a match, their weights are 100 for a stay that is not long, 10 for an immediate one, and 1 for none
-    of the jobs.
+    The greedy matches to linked departures are kept, and an integer program redoes the rest.
+    Its weights are 1000 for a match, 100 for a stay that is not long, 10 for an immediate one, and 1 for no jobs.
     """
     problem = search.problem
     search.offer(greedy(problem))

@@ -86,19 +86,23 @@ class Interior:
         matrix, slacks = point.matrix, len(point.y)
         best = Relaxation(matrix.columns, point.x[slacks:], matrix.spread(np.minimum(point.y, 0)), -np.inf)
         share, steps = (0.1, MOST_STEPS) if near else (0.01, 4 * MOST_STEPS)
-        for _ in range(MOST_ROUNDS):
+        # Pricing is the dear part, so it waits until the chains in hand are solved as closely as it last mattered.
+        missing = 4 * tolerance if near else np.inf
+        for number in range(1, MOST_ROUNDS):
             if not point.approach(share, steps, budget):
                 break
             duals = matrix.spread(np.minimum(point.y, 0))
-            priced = self._pricer.price(duals, limits)
-            if priced.bound > best.bound:
-                best = best._replace(duals=duals, bound=priced.bound)
             best = best._replace(columns=matrix.columns, values=point.x[slacks:])
-            if (gap := point.gap(best.bound)) <= tolerance or best.bound > cutoff:
-                break
-            point.mu, share, steps = min(point.mu, gap / len(point.x) / 5), 0.3, MOST_STEPS
-            new = np.setdiff1d(priced.columns, matrix.columns)
-            point.extend(new, chains.cost[new], chains.reduced_costs(new, duals))
+            if (gap := point.gap(duals @ limits)) <= max(missing, tolerance) or number % 4 == 0:
+                priced = self._pricer.price(duals, limits)
+                if priced.bound > best.bound:
+                    best = best._replace(duals=duals, bound=priced.bound)
+                gap, missing = point.gap(best.bound), duals @ limits - priced.bound
+                if gap <= tolerance or best.bound > cutoff:
+                    break
+                new = np.setdiff1d(priced.columns, matrix.columns)
+                point.extend(new, chains.cost[new], chains.reduced_costs(new, duals))
+            point.mu, share, steps = min(2 * point.mu, self._unit, gap / len(point.x) / 5), 0.3, MOST_STEPS
         return best
 
     def _start(self, limits: Vector, near: Relaxation | None) -> _Point:

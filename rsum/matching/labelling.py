@@ -43,7 +43,9 @@ def label_chains(
     best_cost, best_label = np.full(count, np.inf), np.full(count, NONE)
     # Queue d holds the labels that join the pool at departure d, and queue count + d those offered to d alone.
     queue = np.full(2 * count, NONE)
-    pool, served = np.empty(len(costs), np.int64), np.empty(len(costs), np.int64)
+    # The pool is in order of cost, with its own copy of what is compared.
+    pool, pool_cost, served = np.empty(len(costs), np.int64), np.empty(len(costs)), np.empty(len(costs), np.int64)
+    pool_dbm, pool_tbm = np.empty_like(pool), np.empty_like(pool)
     stored = pooled = 0
 
     for step in range(-len(start_train), count):
@@ -57,21 +59,25 @@ def label_chains(
         else:
             new = queue[step]
             while new != NONE:
-                cost, dbm, tbm, place = costs[new], labels[new, DBM], labels[new, TBM], 0
-                while place < pooled and costs[pool[place]] <= cost:
-                    if labels[pool[place], DBM] >= dbm and labels[pool[place], TBM] >= tbm:
-                        break
-                    place += 1
-                else:
-                    while place and costs[pool[place - 1]] == cost:
+                cost, dbm, tbm, place, high = costs[new], labels[new, DBM], labels[new, TBM], 0, pooled
+                while place < high:
+                    middle = (place + high) // 2
+                    place, high = (middle + 1, high) if pool_cost[middle] <= cost else (place, middle)
+                # The labels nearest in cost are the likeliest to dominate.
+                rival = place - 1
+                while rival >= 0 and (pool_dbm[rival] < dbm or pool_tbm[rival] < tbm):
+                    rival -= 1
+                if rival < 0:
+                    while place and pool_cost[place - 1] == cost:
                         place -= 1
-                    kept, held = place, new
+                    held = new, cost, dbm, tbm
                     for k in range(place, pooled):
-                        old = pool[k]
-                        if labels[old, DBM] > dbm or labels[old, TBM] > tbm:
-                            pool[kept], held = held, old
-                            kept += 1
-                    pool[kept], pooled = held, kept + 1
+                        if pool_dbm[k] > dbm or pool_tbm[k] > tbm:
+                            old = pool[k], pool_cost[k], pool_dbm[k], pool_tbm[k]
+                            pool[place], pool_cost[place], pool_dbm[place], pool_tbm[place] = held
+                            held, place = old, place + 1
+                    pool[place], pool_cost[place], pool_dbm[place], pool_tbm[place] = held
+                    pooled = place + 1
                 new = labels[new, NEXT]
 
             train, cost, used_dbm, used_tbm = trip_link[step], trip_cost[step], trip_dbm[step], trip_tbm[step]
@@ -84,7 +90,7 @@ def label_chains(
                     units += 1
                 offered = labels[offered, NEXT]
             for k in range(pooled if trip_open[step] else 0):
-                if labels[pool[k], DBM] >= used_dbm and labels[pool[k], TBM] >= used_tbm:
+                if pool_dbm[k] >= used_dbm and pool_tbm[k] >= used_tbm:
                     served[units] = pool[k]
                     units += 1
                     if train == NONE:

@@ -48,14 +48,14 @@ def match_departures(
     if not (0 <= gap < 1 and turnaround >= 0 and seed >= 0 and (time_limit or 0) >= 0):
         raise ValueError("gap must be from 0 to below 1, and time_limit, turnaround and seed at least 0")
     with Budget(time_limit).catching_interrupt() as budget:
-        problem = Problem.of(instance, round(turnaround))
+        problem = Problem.of(instance, turnaround)
         if problem.days > MOST_DAYS:
             raise InputError(f"departures.csv runs to day {problem.days}; a matching covers at most {MOST_DAYS} days")
         search = Search(problem, budget, gap, solver, seed, progress)
         module, function = METHODS[method]
         getattr(import_module(f"rsum.matching.{module}"), function)(search)
         matching = with_days(problem, search.legs)
-        audit = check_matching(instance, matching, round(turnaround))
+        audit = check_matching(instance, matching, turnaround)
     if not audit.valid or abs(audit.cost - search.cost) > TOLERANCE:
         fault = audit.faults[0].message if audit.faults else f"it costs {audit.cost}, not {search.cost}"
         raise RuntimeError(f"the {method} method made a matching that the checker refuses: {fault}")
@@ -66,7 +66,7 @@ def match_departures(
         float(search.bound),
         budget.elapsed,
         method,
-        round(turnaround),
+        turnaround,
         tuple(instance.departures),
         audit.missed_reuses,
     )
