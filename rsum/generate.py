@@ -80,7 +80,7 @@ def generate_site(
 
 def example_site() -> Instance:
     """The bundled example: two invented days with reuses, joint trains, closures and tight maintenance."""
-    return replace(generate_site(40, 2, seed=1, max_maint=3, closures=6), name="site")
+    return replace(generate_site(40, 2, seed=2, worn=0.5, max_maint=3, closures=6), name="site")
 
 
 def _with_layout(site: Instance, random: Random, daily: int, one_ended: float) -> Instance:
@@ -219,7 +219,8 @@ class _Timetable:
 def _with_fleet(site: Instance, random: Random, reuse_share: float) -> Instance:
     """Adds enough initial trains for every departure were no maintenance needed, and wishes for part of that plan."""
     waiting = list(site.arrivals.values())
-    trains, reuses = {}, {}
+    trains: dict[str, InitialTrain] = {}
+    reuses = {}
     for departure in site.departures.values():
         fit = [a for a in waiting if a.time + 30 * MINUTE <= departure.time and a.category in departure.categories]
         if fit:

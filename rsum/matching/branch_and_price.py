@@ -23,6 +23,8 @@ from rsum.matching.search import Search
 from rsum.matching.stays import Variant, variant_of
 
 SMOOTHING, EPSILON = 0.8, 1e-6
+# With many more, HiGHS does not get past its presolve, in which it cannot be stopped.
+MOST_COLUMNS = 4000
 
 
 def branch_and_price(search: Search) -> None:
@@ -48,7 +50,7 @@ class Tree:
         model.add_empty_rows(len(limits), np.where(np.arange(len(limits)) < self._slacks, 1, -math.inf), limits)
         model.add_entries(range(self._slacks), model.add_columns(np.zeros(self._slacks), upper=math.inf), 1)
         self._lp = milp.LinearProgram(model, primal=True, presolve=False)
-        self._columns = np.empty(0, np.int64)
+        self._columns, self._duals = np.empty(0, np.int64), np.zeros(len(limits))
         self._add(self._chains.add_matching(search.legs))
         self._order = count(0, -1)
         self._open: list[tuple[float, int, Branch]] = [(search.bound, next(self._order), Branch())]
@@ -77,16 +79,19 @@ class Tree:
         self._pricer.restrict(Branch())
 
     def solve_restricted(self, budget: Budget) -> None:
-        """The best matching of the columns so far. Its bound says nothing of the others, and is dropped."""
-        search, model = self._search, Model()
+        """The best matching of the likeliest columns so far. Its bound says nothing of the others, and is dropped."""
+        search, chains, model = self._search, self._chains, Model()
+        likeliest = np.argsort(chains.reduced_costs(self._columns, self._duals), kind="stable")[:MOST_COLUMNS]
+        known = chains.add_matching(search.legs)
+        columns = np.union1d(self._columns[likeliest], known)
         model.offset = search.problem.idle_cost
-        model.add_empty_rows(len(self._chains.limits), upper=self._chains.limits)
-        for column, entry in zip(model.add_columns(self._chains.cost[self._columns]), self._entries(self._columns)):
-            model.add_entries(entry[0], column, entry[1])
-        start = np.isin(self._columns, self._chains.add_matching(search.legs))
+        model.add_empty_rows(len(chains.limits), upper=chains.limits)
+        for column, (rows, values) in zip(model.add_columns(chains.cost[columns]), self._entries(columns)):
+            model.add_entries(rows, column, values)
+        start = np.isin(columns, known)
         solution = milp.solve(model, search.solver, budget=budget, gap=search.gap, start=start, light=True)
         if solution.values is not None:
-            search.offer(self._chains.matching(self._columns[solution.values > 0.5]))
+            search.offer(chains.matching(columns[solution.values > 0.5]))
 
     def _entries(self, columns: Vector) -> list[tuple[Vector, Vector]]:
         usages = (self._chains.usage([column]) for column in columns.tolist())
@@ -111,7 +116,7 @@ class Tree:
         centre, self._centre, best = self._centre, None, -math.inf
         while not budget.spent and self._lp.solve(budget) == "optimal":
             value, values = problem.idle_cost + self._lp.objective, self._lp.values[self._slacks :]
-            duals, added = np.minimum(self._lp.duals, slack_cost), 0
+            duals = self._duals = np.minimum(self._lp.duals, slack_cost)
             for point in [duals] if centre is None else [SMOOTHING * centre + (1 - SMOOTHING) * duals, duals]:
                 priced = self._pricer.price(point, limits)
                 if priced.bound > best:

@@ -19,7 +19,7 @@ RETRIES = 3
 
 
 def combined(search: Search) -> None:
-    if len(search.problem.departures) < LARGE:
+    if len(search.problem.departures) < LARGE or not search.problem.trains:
         return branch_and_price(search)
     search.offer(greedy(search.problem))
     if search.over:

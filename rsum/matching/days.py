@@ -32,6 +32,23 @@ class Workshop:
             self.room[span] -= jobs
 
 
+def without_needless_jobs(problem: Problem, legs: list[Leg]) -> list[Leg]:
+    """The objective does not count jobs, so a solver may plan some that no departure needs."""
+    legs, units = sorted(legs, key=lambda leg: leg.departure), [train.unit for train in problem.trains]
+    for train, departure, way in legs:
+        if (back := problem.departures[departure].link) is not None:
+            units[back] = problem.after(units[train], way, departure)
+    wanted: dict[int | None, tuple[int, int]] = {}
+    lean = []
+    for train, departure, way in reversed(legs):
+        trip, unit = problem.departures[departure], units[train]
+        dbm, tbm = (own + later for own, later in zip((trip.dbm, trip.tbm), wanted.get(trip.link, (0, 0))))
+        jobs = "D" * (unit.dbm < dbm) + "T" * (unit.tbm < tbm)
+        wanted[train] = 0 if "D" in jobs else dbm, 0 if "T" in jobs else tbm
+        lean.append(Leg(train, departure, tuple(window for window in way if window.job in jobs)))
+    return lean
+
+
 def with_days(problem: Problem, legs: list[Leg]) -> Matching:
     """Takes the jobs by last day, then first day, and gives each the first day that has room."""
     booked: Counter[int] = Counter()

@@ -121,7 +121,7 @@ class Problem:
     def round_up(self, bound: float) -> float:
         """The least cost, not below `bound`, that whole numbers of uncovered departures and missed reuses make."""
         bound = min(bound, self.idle_cost) - 1e-7 * self.idle_cost
-        costs = []
+        costs: list[float] = []
         for uncovered in range(len(self.departures) + 1):
             rest = bound - self.uncov_cost * uncovered
             if rest <= 0:

@@ -7,7 +7,7 @@ from cases.errors import InputError
 from milp import SOLVERS, Budget
 from rsum.instance import Instance
 from rsum.matching.check import check_matching
-from rsum.matching.days import with_days
+from rsum.matching.days import with_days, without_needless_jobs
 from rsum.matching.greedy import greedy
 from rsum.matching.problem import Problem
 from rsum.matching.result import Matching, MatchResult
@@ -54,7 +54,7 @@ def match_departures(
         search = Search(problem, budget, gap, solver, seed, progress)
         module, function = METHODS[method]
         getattr(import_module(f"rsum.matching.{module}"), function)(search)
-        matching = with_days(problem, search.legs)
+        matching = with_days(problem, without_needless_jobs(problem, search.legs))
         audit = check_matching(instance, matching, turnaround)
     if not audit.valid or abs(audit.cost - search.cost) > TOLERANCE:
         fault = audit.faults[0].message if audit.faults else f"it costs {audit.cost}, not {search.cost}"

@@ -115,7 +115,8 @@ def try_swaps(
                 roots[k] = NONE
 
         allowance = -temperature * math.log(1 - random.random())
-        for train in roots:
+        for first_train in roots:
+            train = int(first_train)
             legs = category = dbm = tbm = 0
             while train != NONE and serves[train] != NONE and change + priced <= allowance:
                 trip = serves[train]
