@@ -21,7 +21,7 @@ def read_solution(path: StrPath) -> Schedule:
         first_line, *rest = data.splitlines(keepends=True) or [b""]
         if table.matches < 2 and b"\0" not in first_line:
             table = parse_table(name, b"".join([";".join(COLUMNS).encode(), b"\n", *rest]), COLUMNS)
-        rows = ((number, [cell.strip() for cell in cells]) for number, cells in table.rows())
+        rows = table.rows()
     else:
         rows = table.select(*COLUMNS)
     return Schedule(tuple(_event(Cells(name, number, dict(zip(COLUMNS, cells)))) for number, cells in rows))

@@ -24,7 +24,7 @@ def check_schedule(instance: Instance, schedule: Schedule, phase: str = "final")
     """
     if phase not in PHASES:
         raise ValueError(f"unknown phase {phase!r}; choose from {', '.join(PHASES)}")
-    links: Links = {(g.resource, g.label): to and (to.resource, to.label) for g, to in instance.gates.items()}
+    links: Links = {(g.resource, g.label): (to.resource, to.label) if to else None for g, to in instance.gates.items()}
     faults, visits = [], {}
     for train, events in schedule.trains.items():
         if fault := form_fault(instance, events):

@@ -1,0 +1,74 @@
+"""`rollyard site solve`: schedules every unit's movements through a station."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import click
+
+from cases.output import require_writable
+from rollyard.cli.options import time_limit_option
+from rollyard.site_schedule import describe
+from rsum import read_instance
+
+METHODS = ("default", "constructive", "annealing", "propagation")
+
+
+def search_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in (
+        click.option("--workers", type=click.IntRange(1), default=2, show_default=True, help="For the default method."),
+        click.option("--seed", type=int, default=0, show_default=True, help="With --iterations, it repeats a run."),
+        click.option("--iterations", type=click.IntRange(0), help="Search steps.  [default: grows with the site]"),
+    ):
+        command = option(command)
+    return command
+
+
+@click.command()
+@click.argument("source", metavar="INSTANCE", type=click.Path(path_type=Path))
+@click.option("--out", type=click.Path(path_type=Path, dir_okay=False), required=True, help="The solution's CSV file.")
+@click.option("--method", type=click.Choice(METHODS), default="default", show_default=True, help="See above.")
+@time_limit_option(about="Seconds in all, reading and writing included.")
+@search_options
+def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
+    """Schedule every unit's movements, to the second.
+
+    INSTANCE is a folder or a zip of the challenge's 18 files. Ctrl-C stops the search and keeps the best schedule.
+
+    \b
+    default       ruin and recreate, which changes matching and routes together
+    constructive  Buljubašić, Vasquez and Gavranović, who won the challenge
+    annealing     Haahr and Bull
+    propagation   Cambazard and Catusse
+    """
+    started = monotonic()
+    instance = read_instance(source)
+    require_writable(out.parent)
+    from milp.budget import Budget
+    from rsum.schedule.solve import schedule_site
+
+    with Budget().catching_interrupt(), _progress(len(instance.departures)) as progress:
+        result = schedule_site(
+            instance, time_limit=max(0, started + time_limit - monotonic()), progress=progress, **options
+        )
+        result.schedule.write(out)
+    if result.interrupted:
+        click.echo("Interrupted: this is the best schedule so far.", err=True)
+    click.echo("Status          feasible, by Rollyard's reading of the final phase's rules")
+    click.echo(describe(instance, result.audit))
+    click.echo(f"Time            {monotonic() - started:,.1f} s, {result.iterations:,} iterations")
+    click.echo(f"Schedule        {out}")
+
+
+@contextmanager
+def _progress(departures: int) -> Iterator[Callable[[float, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("Building a first schedule") as status:
+        yield lambda cost, covered: status.update(f"best {cost:,.0f}  {covered:,} of {departures:,} departures")

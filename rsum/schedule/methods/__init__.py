@@ -1,0 +1,1 @@
+"""The three published approaches, and the default that combines their best parts."""

@@ -1,0 +1,88 @@
+"""The winners' method: Buljubašić, Vasquez and Gavranović, sections 4.2 to 4.4."""
+
+from collections.abc import Sequence
+
+from rsum.schedule.methods.assignment import Assignment
+from rsum.schedule.methods.gates import force
+from rsum.schedule.methods.reservations import Reservations
+from rsum.schedule.methods.run import Run
+from rsum.schedule.model.duty import Plan, load_at, services_of
+from rsum.schedule.model.planner import Planner
+from rsum.schedule.model.site import Site
+
+PATIENCE = 12  # passes over the cancelled trains that add none, before the next independent solution
+
+
+def constructive(site: Site, run: Run) -> None:
+    """Their Algorithm 2, run again and again."""
+    assignment = Assignment(site, run.seed, timed=not run.repeatable)
+    assignment.match(run.part(0.3), run.budget)
+    planner = Planner(site, run.seed)
+    plans = scheduling_order(planner, assignment.plans)
+    while plans:
+        planner.board.restore(())
+        virtual = virtual_visits(planner, plans)
+        for plan in plans:
+            if not run.budget.spent:
+                virtual.insert(plan)
+                planner.settle()
+        run.keep(planner.board)
+        _improve(planner, plans, run)
+        run.done += len(plans)
+        if run.over:
+            break
+
+
+def _improve(planner: Planner, plans: Sequence[Plan], run: Run) -> None:
+    board, idle = planner.board, 0
+    while idle < PATIENCE and not run.over:
+        cost = board.cost
+        for plan in plans:
+            if plan[0].source not in board.duty_of and not run.over:
+                run.done += 1
+                board.journal.clear()
+                before = board.cost
+                if force(planner, plan):
+                    planner.settle()
+                    if board.cost > before:
+                        board.undo()
+        run.keep(board)
+        idle = 0 if board.cost < cost - 1e-6 else idle + 1
+
+
+def scheduling_order(planner: Planner, plans: Sequence[Plan]) -> list[Plan]:
+    """Immediate departures, linked ones, those with no job, the rest; but none before a plan it is linked to."""
+    site = planner.site
+    covering = {slot.name: plan for plan in plans for service in services_of(plan) for slot in service.slots}
+    linked_to = {train: covering[name] for name, train in site.returns_as.items() if name in covering}
+
+    def priority(plan: Plan) -> tuple[bool, ...]:
+        return (
+            not all(planner.router.can_turn(block, plan) for block in plan),
+            not any(slot.name in site.returns_as for service in services_of(plan) for slot in service.slots),
+            any(block.jobs for block in plan),
+        )
+
+    order, seen, stack = [], set(), sorted(plans, key=priority)[::-1]
+    ready = set()
+    while stack:
+        plan = stack.pop()
+        if (source := plan[0].source) not in seen:
+            seen.add(source)
+            stack += [plan, *(linked_to[train] for block in plan for train in block.trains if train in linked_to)]
+        elif source not in ready:
+            ready.add(source)
+            order.append(plan)
+    return order
+
+
+def virtual_visits(planner: Planner, plans: Sequence[Plan]) -> Reservations:
+    """For each arrival and departure, a lane to a random platform, clear of the earlier ones if possible."""
+    virtual, timing = Reservations(planner), planner.router.timing
+    for plan in plans:
+        for service in (service for service in services_of(plan) if service.members):
+            with timing.bound_by(virtual.occupancy, {}):
+                call = timing.call(service, load_at(plan, service))
+            if call.lanes or (call := timing.call(service, call.load)).lanes:
+                virtual.hold_lane(service, timing.line(call, planner.random.choice(list(call.lanes))))
+    return virtual

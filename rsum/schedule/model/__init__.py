@@ -1,0 +1,1 @@
+"""The model of the site and its occupied times that every method shares."""
