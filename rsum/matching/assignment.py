@@ -136,8 +136,8 @@ def add_matching_rows(model: Model, problem: Problem, legs: Mapping[Leg, int], f
         model.add_row(columns, upper=1)
     # A count for each window keeps a leg out of the many runs that contain it.
     jobs = {window: model.add_column(upper=len(columns), integer=False) for window, columns in by_window.items()}
-    for window, columns in by_window.items():
-        model.add_row([*columns, jobs[window]], [1] * len(columns) + [-1], upper=0)
+    for days, columns in by_window.items():
+        model.add_row([*columns, jobs[days]], [1] * len(columns) + [-1], upper=0)
     for (first, last), room in Workshop(problem, fixed).room.items():
         if inside := [column for (begin, end), column in jobs.items() if first <= begin and end <= last]:
             model.add_row(inside, upper=room)

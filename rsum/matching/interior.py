@@ -93,11 +93,12 @@ class Interior:
                 break
             duals = matrix.spread(np.minimum(point.y, 0))
             best = best._replace(columns=matrix.columns, values=point.x[slacks:])
-            if (gap := point.gap(duals @ limits)) <= max(missing, tolerance) or number % 4 == 0:
+            value = float(duals @ limits)
+            if (gap := point.gap(value)) <= max(missing, tolerance) or number % 4 == 0:
                 priced = self._pricer.price(duals, limits)
                 if priced.bound > best.bound:
                     best = best._replace(duals=duals, bound=priced.bound)
-                gap, missing = point.gap(best.bound), duals @ limits - priced.bound
+                gap, missing = point.gap(best.bound), value - priced.bound
                 if gap <= tolerance or best.bound > cutoff:
                     break
                 new = np.setdiff1d(priced.columns, matrix.columns)

@@ -64,9 +64,9 @@ class Stays:
             for length, not_before, *rest in known[days]:
                 if (release := bisect_left(times, max(train.ready + length, not_before))) < len(times):
                     rows.append((number, release, *rest))
-        trains, release, way, widens, dbm, tbm = np.array(rows, dtype=np.int64).reshape(-1, 6).T.copy()
+        trains, releases, way, widens, dbm, tbm = np.array(rows, dtype=np.int64).reshape(-1, 6).T.copy()
         first = np.searchsorted(trains, np.arange(len(problem.trains) + 1))
-        return Options(first, trains, release, way, widens > 0, dbm, tbm)
+        return Options(first, trains, releases, way, widens > 0, dbm, tbm)
 
     def _steps(self, category: int, ready: int) -> list[_Step]:
         """The ways change only where a later departure lets a job start after one more midnight."""

@@ -52,7 +52,7 @@ def test_a_platform_that_is_never_defined_is_refused(cli, shared, tmp_path):
 
 
 def test_the_benchmark_has_a_row_for_each_method(cli, tmp_path):
-    assert site_match.METHODS == tuple(METHODS)
+    assert tuple(METHODS) == site_match.METHODS
     write_instance(generate_site(12, 1, max_maint=1), tmp_path / "site")
     assert cli("bench", "match", tmp_path / "site", "--out", tmp_path / "rows.csv").exit_code == 0
     rows = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines()))
