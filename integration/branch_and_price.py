@@ -1,9 +1,8 @@
 """Branch-and-price on the path model: itineraries are priced at every node."""
 
-import heapq
 import math
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from integration.branching import Branching, Limit
 from integration.itinerary_check import ItineraryCheck
 from integration.separation import DepotSeparator
+from integration.unit_digging import UnitDigging
 from milp import Row, Undecided, Vector
 from rsp.path import Column, PathModel
 
@@ -18,90 +18,126 @@ from rsp.path import Column, PathModel
 SMALL_PENALTY = 1e-2
 # Rounds of pricing at a node whose changes are fractional, when more could not raise its bound by much.
 ROUNDS_BEFORE_BRANCHING = 3
+ROUNDS_IN_A_DIVE = 10
+TAILING_OFF = 1e-3
 
 
-@dataclass(order=True)
+@dataclass(eq=False)
 class Node:
+    """`rows` says, for rows that count one unit's use of one arc, whether it is 0 or 1 here."""
+
     bound: float
-    age: int
-    limits: tuple[Limit, ...] = field(default=(), compare=False)
-    rows: tuple[tuple[int, int], ...] = field(default=(), compare=False)
+    limits: tuple[Limit, ...] = ()
+    rows: tuple[tuple[int, int], ...] = ()
 
 
 class BranchAndPrice:
-    """Branches on spares, stocks and changes until those are whole, and then on whether a limited unit uses an arc."""
+    """Branches on the arcs of units with a km limit until those are whole, and then on spares, stocks and changes."""
 
     def __init__(self, separator: DepotSeparator) -> None:
         self.separator, self.part, self.flow = separator, separator.part, separator.flow
         self.limited = self.part.has_limits
         self.penalty = max(1.0, float(np.median(self.flow.changes.cost)) / 10) if self.limited else SMALL_PENALTY
         self.branching = Branching(separator)
-        self.master = PathModel(self.flow, self.penalty)
+        self.master = PathModel(self.flow, self.penalty, only_limited=self.limited and not self.part.options.published)
         self.check = ItineraryCheck(separator, self.master)
         self.nodes = 0
-        self._ages = count(0, -1)
+        self.paused = False
+        depots = enumerate(self.part.checks if self.limited and separator.cuts_fractional else ())
+        self.digging = [UnitDigging(self.master, depot, check) for depot, check in depots]
+        self._open = [Node(self.part.bound)]
         self._arc_rows: dict[tuple[int, int], int] = {}
 
     def run(self) -> bool:
-        """True if the tree was searched to its end."""
+        """True if the tree was searched to its end. After the budget ran out, another call goes on from there."""
         try:
             return self._search()
         except Undecided:
+            self.paused = True
             return False
 
     def _search(self) -> bool:
-        budget, first_cost = self.separator.budget, self.part.cost
-        if (point := self.branching.relaxed(())) is not None:
+        self.paused, first_cost = False, self.part.cost
+        if not self.nodes and (point := self.branching.relaxed(())) is not None:
             self.master.seed(point)
-        open_nodes, node = [Node(self.part.bound, 0)], None
-        while not budget.spent:
-            lowest = min([math.inf, *(each.bound for each in (*open_nodes[:1], node) if each)])
+        while True:
+            best = min(self._open, key=lambda node: node.bound, default=None)
+            lowest = best.bound if best else math.inf
             self.separator.on_bound(min(lowest, self.cutoff))
-            if lowest >= self.cutoff:
+            if best is None or lowest >= self.cutoff:
                 return True
-            if lowest >= self.separator.outside and self.part.cost < first_cost:
-                break
-            node, self.nodes = node or heapq.heappop(open_nodes), self.nodes + 1
-            children = self._explore(node)
-            for child in children:
-                heapq.heappush(open_nodes, child)
-            node = self._plunge(open_nodes, children, lowest)
-        return False
+            if self._core_is_too_small(lowest, first_cost):
+                return False
+            node = self._open[-1] if self._open[-1].bound <= lowest + self._plunge_depth(lowest) else best
+            children = self._explore(node) if node.bound < self.cutoff else []
+            self._open.remove(node)
+            self._open += reversed(children)
+            if not self.nodes:
+                self.penalty = self.master.penalty
+            self.nodes += 1
 
     @property
     def cutoff(self) -> float:
         return self.part.cost - self.part.slack
 
-    def _plunge(self, open_nodes: list[Node], children: list[Node], lowest: float) -> Node | None:
-        """The first child, unless it has fallen too far behind the best open node."""
-        room = 0.02 * lowest if not self.part.planned else 0.5 * (self.cutoff - lowest)
-        if not children or children[0].bound > min(self.cutoff, lowest + room):
-            return None
-        open_nodes.remove(children[0])
-        heapq.heapify(open_nodes)
-        return children[0]
+    def _core_is_too_small(self, lowest: float, first_cost: float) -> bool:
+        """Better plans may lie outside. The search goes on for a first plan unless the root already shows that."""
+        return lowest >= self.separator.outside and (self.part.cost < first_cost or (self.limited and self.nodes == 1))
+
+    def _plunge_depth(self, lowest: float) -> float:
+        """How far the newest node's bound may lie above the best one's, and the search still go depth first."""
+        if self.part.planned:
+            return 0.5 * (self.cutoff - lowest)
+        return (0.25 if self.limited else 0.02) * lowest
 
     def _explore(self, node: Node) -> list[Node]:
+        """The node's children, the most promising first."""
         self._enter(node)
         while (values := self._generate_columns(node)) is not None:
             point, chosen = values[: self.flow.model.column_count], self.master.chosen(values)
-            if rows := self.separator.at_fractional(point):
-                self._add_rows(list(rows))
-            elif not self.flow.model.is_integral(point):
+            if self._add_cuts(point, chosen):
+                continue
+            if children := self._split_by_itinerary(node, chosen):
+                return children
+            if not self.flow.model.is_integral(point):
                 splits = self.branching.split(point, node.limits)
-                return [Node(max(node.bound, b), next(self._ages), (*node.limits, s), node.rows) for b, s in splits]
-            elif (row := self._fractional_arc(chosen)) is not None:
-                if rows := self.separator.no_goods(self.flow.model.rounded(point))[0]:
-                    self._add_rows(rows)
-                    continue
-                return [Node(node.bound, next(self._ages), node.limits, (*node.rows, (row, side))) for side in (1, 0)]
-            elif self.check.accepts(self.flow.model.rounded(point), chosen):
+                return [Node(max(node.bound, bound), (*node.limits, limit), node.rows) for bound, limit in splits]
+            if self.check.accepts(self.flow.model.rounded(point), chosen):
                 break
         return []
 
-    def _add_rows(self, rows: list[Row]) -> None:
-        self.master.program.add_rows(rows)
-        self.branching.program.add_rows(rows)
+    def _add_cuts(self, point: Vector, chosen: dict[Column, float]) -> bool:
+        if rows := list(self.separator.at_fractional(point)):
+            self.master.program.add_rows(rows)
+            self.branching.program.add_rows(rows)
+            return True
+        if not self.limited or self.master.mismatch(self.master.program.values) > 1e-6:
+            return False
+        cuts = [cut for digging in self.digging for cut in digging.violated(point, chosen)]
+        for row, terms in cuts:
+            self.master.add_row(row, terms)
+        self.part.unit_cuts += len(cuts)
+        return bool(cuts)
+
+    def _split_by_itinerary(self, node: Node, chosen: dict[Column, float]) -> list[Node]:
+        """Takes the itinerary that a limited unit most nearly has. The first child uses all its arcs that are in
+        doubt; each other child uses the first few and not the next."""
+        shares: dict[tuple[int, int], float] = defaultdict(float)
+        own = {column: share for column, share in chosen.items() if self.master.fleets[column.fleet].unit}
+        for (fleet, arcs), share in own.items():
+            for arc in arcs:
+                shares[fleet, arc] += share
+        for fleet, arcs in sorted(own, key=own.__getitem__, reverse=True):
+            if rows := [self._arc_row((fleet, arc)) for arc in arcs if 1e-5 < shares[fleet, arc] < 1 - 1e-5]:
+                used = [(row, 1) for row in rows]
+                sides = [used, *([*used[:n], (rows[n], 0)] for n in range(len(rows)))]
+                return [Node(node.bound, node.limits, (*node.rows, *side)) for side in sides]
+        return []
+
+    def _arc_row(self, use: tuple[int, int]) -> int:
+        if use not in self._arc_rows:
+            self._arc_rows[use] = self.master.add_row(Row([], []), {use: 1.0})
+        return self._arc_rows[use]
 
     def _enter(self, node: Node) -> None:
         program = self.master.program
@@ -128,25 +164,15 @@ class BranchAndPrice:
             if budget.spent:
                 raise Undecided
             node.bound = max(node.bound, bound)
+            if not self.nodes:
+                self.separator.on_bound(min(node.bound, self.cutoff))
             if node.bound >= self.cutoff:
                 return None
             fractional = not self.flow.model.is_integral(values[: self.flow.model.column_count])
-            if (matched and not added) or (fractional and not self.limited and rounds >= ROUNDS_BEFORE_BRANCHING):
+            diving = not self.part.planned and rounds >= ROUNDS_IN_A_DIVE
+            close = not self.limited or (matched and (diving or objective - node.bound < TAILING_OFF * objective))
+            if (matched and not added) or (fractional and close and rounds >= ROUNDS_BEFORE_BRANCHING):
                 break
-            if not added:
+            if not added or (not matched and rounds % ROUNDS_IN_A_DIVE == 0 and master.penalty < self.cutoff / 100):
                 master.set_penalty(master.penalty * 8)
         return np.r_[values, np.zeros(master.program.column_count - len(values))]
-
-    def _fractional_arc(self, chosen: dict[Column, float]) -> int | None:
-        """The row of the arc that a limited unit most nearly uses, if one is split over itineraries."""
-        shares: Counter[tuple[int, int]] = Counter()
-        for (fleet, arcs), share in chosen.items():
-            if self.master.fleets[fleet].unit:
-                shares.update(dict.fromkeys(((fleet, arc) for arc in arcs), share))  # type: ignore[arg-type]
-        split = [use for use, share in shares.items() if 1e-5 < share < 1 - 1e-5]
-        if not split:
-            return None
-        use = max(split, key=shares.__getitem__)
-        if use not in self._arc_rows:
-            self._arc_rows[use] = self.master.add_row(Row([], []), {use: 1.0})
-        return self._arc_rows[use]

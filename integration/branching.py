@@ -21,7 +21,7 @@ class Branching:
     """The flow model relaxes the path model, so its values are bounds for the children."""
 
     def __init__(self, separator: DepotSeparator) -> None:
-        self.flow, self.budget = separator.flow, separator.budget
+        self.flow, self._separator = separator.flow, separator
         self.program = LinearProgram(self.flow.model, presolve=False)
         stocks = [inventory.columns for inventory in self.flow.inventories]
         self._starts = np.array([column for stock in stocks for column in stock[0]], dtype=int)
@@ -65,7 +65,7 @@ class Branching:
 
     def _value(self, limits: tuple[Limit, ...]) -> float:
         self.apply(self.program, limits)
-        status = self.program.solve(self.budget)
+        status = self.program.solve(self._separator.budget)
         if status == "stopped":
             raise Undecided
         return self.program.objective if status == "optimal" else math.inf

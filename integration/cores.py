@@ -33,11 +33,12 @@ class CoreSearch(Part):
         relaxation = self.relax(budget)
         size = FIRST_CORE * len(self.network.connections)
         seconds, stalled = max(FIRST_SLICE, size / 1000), False
-        tied = (relaxation.detours <= 1e-6).sum() > 2 * size
+        tied = (relaxation.detours <= 1e-6).sum() > 1.5 * size
         for attempt in count():
             if ((tied and attempt == 0) or stalled) and not self.has_limits:
                 yield
-                self._look_for_plan(self._core(relaxation, size), relaxation.bound, attempt, budget.within(seconds))
+                patient = seconds if self.planned else 6 * seconds
+                self._look_for_plan(self._core(relaxation, size), relaxation.bound, attempt, budget.within(patient))
             yield
             core, time_slice = self._core(relaxation, size), budget.within(seconds)
             if self._solve_core(core, relaxation, time_slice, light=not stalled):
@@ -76,21 +77,21 @@ class CoreSearch(Part):
         worthwhile = max(0.0, self.cost - self.slack - relaxation.bound) + 1e-6
         return relaxation.detours <= min(smallest(relaxation.detours, size), worthwhile)
 
-    def _separator(self, core: Vector, budget: Budget) -> DepotSeparator:
+    def separator(self, core: Vector, budget: Budget) -> DepotSeparator:
         flow = FlowModel(self.network, self.network.changes[core], spare_steps=self.options.parking)
         separator = DepotSeparator(self, flow, budget, self.patience)
         flow.model.add_rows(separator.known_rows())
         return separator
 
     def _look_for_plan(self, core: Vector, bound: float, seed: int, budget: Budget) -> None:
-        separator = self._separator(core, budget)
+        separator = CoreSearch.separator(self, core, budget)
         separator.outside = -math.inf
         model = nudged(separator.flow, bound, seed)
         solve(model, "highs", budget=budget, gap=FIRST_PLAN_GAP, separator=separator, light=seed == 0)
 
     def _solve_core(self, core: Vector, relaxation: Relaxation, budget: Budget, light: bool) -> bool:
         """True if that settles the part."""
-        cutoff, separator = self.cost - self.slack, self._separator(core, budget)
+        cutoff, separator = self.cost - self.slack, self.separator(core, budget)
         separator.outside = min(cutoff, relaxation.bound + float(relaxation.detours[~core].min(initial=math.inf)))
         gap = self.options.gap if self.planned else max(self.options.gap, FIRST_PLAN_GAP)
         searched = self.search(separator, gap, cutoff, light)

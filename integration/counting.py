@@ -63,12 +63,10 @@ class CountingRows:
         """The most violated rows, at most one for each slot."""
         if not len(self.limit):
             return []
-        moved = np.vstack([np.zeros(self.stock.shape[1]), inventory.traffic.moved(point)])
+        stock, taken = inventory.counts(point)
         # A slot that moves nothing repeats the row of the slot before it.
-        slots = np.r_[0, np.flatnonzero(moved.sum(axis=1) > VIOLATION)]
-        moved, out = moved[slots], np.r_[False, inventory.traffic.out][slots, None]
-        stock = point[inventory.start] + np.cumsum(np.where(out, -moved, moved), axis=0)
-        excess = (stock @ self.stock.T - np.cumsum(moved * out, axis=0) @ self.taken.T - self.limit) / self.norm
+        slots = np.r_[0, 1 + np.flatnonzero(np.abs(np.diff(stock, axis=0)).sum(axis=1) > VIOLATION)]
+        excess = (stock[slots] @ self.stock.T - taken[slots] @ self.taken.T - self.limit) / self.norm
         worst = excess.max(axis=1)
         broken = [n for n in np.argsort(-worst, kind="stable")[:CUTS_PER_ROUND] if worst[n] > VIOLATION]
         return [self.cut(int(slots[n]), int(excess[n].argmax())) for n in broken]
@@ -106,16 +104,16 @@ def packing_limits(weights: Vector, lengths: tuple[float, ...], tracks: Sequence
 
 def digging_rows(tracks: Sequence[DepotTrack], types: int) -> list[tuple[Vector, Vector, float]]:
     given = np.bincount(np.array([kind for track in tracks for kind in track.start], dtype=int), minlength=types)
-    weightings = list(_digging_weights(np.flatnonzero(given).tolist(), types))
+    weightings = list(digging_weights(np.flatnonzero(given).tolist(), types))
     if not weightings:
         return []
     wanted, others = (np.array(side) for side in zip(*weightings))
-    best = sum(_best_outer_part((wanted - others)[:, list(track.start)], track.two_ended) for track in tracks)
+    best = sum(best_outer_part((wanted - others)[:, list(track.start)], track.two_ended) for track in tracks)
     limits = best - wanted @ given
     return [(-a, b, limit) for a, b, limit in zip(wanted, others, np.asarray(limits).tolist()) if limit < 0]
 
 
-def _digging_weights(present: list[int], types: int) -> Iterator[tuple[Vector, Vector]]:
+def digging_weights(present: list[int], types: int) -> Iterator[tuple[Vector, Vector]]:
     largest = LARGEST_WEIGHT if len(present) <= 2 else 3
     ratios = [(a, b) for a in range(1, largest + 1) for b in range(1, largest + 1) if math.gcd(a, b) == 1]
     sizes = range(1, len(present)) if len(present) <= 5 else (1, len(present) - 1)
@@ -126,7 +124,7 @@ def _digging_weights(present: list[int], types: int) -> Iterator[tuple[Vector, V
             yield from ((a * wanted, b * others) for a, b in ratios)
 
 
-def _best_outer_part(values: Vector, two_ended: bool) -> Vector:
+def best_outer_part(values: Vector, two_ended: bool) -> Vector:
     """For each weighting, given the value of each unit from end B."""
     below = np.cumsum(np.c_[np.zeros(len(values)), values], axis=1)
     bottom_part = np.maximum.accumulate(below, axis=1) if two_ended else 0

@@ -103,4 +103,5 @@ class Part:
 def _search(depot: Depot, budget: Budget) -> Verdict:
     from tusp.search import search
 
-    return search(depot, budget)
+    # Any failing prefix gives a valid cut, so only so many steps go into finding the shortest.
+    return search(depot, budget, patience=20_000)

@@ -6,7 +6,7 @@ from integration.branch_and_price import BranchAndPrice
 from integration.cores import CoreSearch
 from integration.part import Part
 from integration.separation import DepotSeparator
-from milp import Budget
+from milp import Budget, Vector
 from rsp.flow import FlowModel
 
 
@@ -22,5 +22,18 @@ class PublishedRouteFirst(Part):
 class RouteFirst(CoreSearch):
     """Asks the exact depot solver before it cuts, and so proves optimality."""
 
+    _tree: BranchAndPrice | None = None
+    _held: Vector | None = None
+
+    def separator(self, core: Vector, budget: Budget) -> DepotSeparator:
+        """That of the last tree, if it only ran out of its slice of time and its core holds this one."""
+        if self._tree and self._tree.paused and self._held is not None and self._held[core].all():
+            self._tree.separator.budget = budget
+            return self._tree.separator
+        self._held = core
+        return super().separator(core, budget)
+
     def search(self, separator: DepotSeparator, gap: float, cutoff: float, light: bool) -> bool:
-        return BranchAndPrice(separator).run()
+        if not self._tree or self._tree.separator is not separator:
+            self._tree = BranchAndPrice(separator)
+        return self._tree.run()

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cases import Case
@@ -58,7 +60,7 @@ def solve_run(
 
         method, part, notes = choose_method(case, method, published)
         run = Run(case, part, Options(solver, gap, published, not ignore_parking), budget)
-        result = run.solve(threads or _cores(), on_progress, method=method, solver=solver, published=published)
+        result = run.solve(threads or cores(), on_progress, method=method, solver=solver, published=published)
     return replace(result, notes=(*notes, *result.notes)), run
 
 
@@ -74,5 +76,10 @@ def _require_sense(method: str | None, solver: str, gap: float, time_limit: floa
             raise ValueError(message)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def cores() -> int:
+    """Those that this process may use, within its container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        count = min(count, max(1, quota // period))
+    return count

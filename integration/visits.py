@@ -99,7 +99,7 @@ class Visits:
         return Verdict("feasible", Parking(starts, tuple((track_at[move], "A") for move in range(moves))))
 
     def _stays(self, depot: Depot) -> list[tap.Stay]:
-        """Times are places in the order of moves. Where the itineraries leave a choice, the last unit in leaves first."""
+        """Times are places in the order of moves. Where the itineraries leave a choice, last in is first out."""
         first: list[tuple[int, int, int | None]] = [
             (kind, place - len(track.start) - 1, n)
             for n, track in enumerate(depot.tracks)

@@ -13,16 +13,20 @@ def work(parts: Sequence[Part], threads: int, budget: Budget, enough: Callable[[
     """Steps the parts until all are finished, the budget is spent, or `enough`, which is asked often, says so."""
     budget = budget.within(None)
     steps = {part: part.steps(budget) for part in parts}
+    seconds = dict.fromkeys(parts, 0.0)
     running: dict[Future[None], Part] = {}
 
     def step(part: Part) -> None:
+        started = budget.elapsed
         part.ended = next(steps[part], True) is True and not budget.spent
+        seconds[part] += budget.elapsed - started
 
     with ThreadPoolExecutor(threads) as pool:
         try:
             while not enough() and not budget.spent:
                 waiting = [part for part in parts if not part.finished and part not in running.values()]
-                for part in sorted(waiting, key=_urgency)[: threads - len(running)]:
+                waiting.sort(key=lambda part: (part.planned, seconds[part]))
+                for part in waiting[: threads - len(running)]:
                     running[pool.submit(step, part)] = part
                 if not running:
                     break
@@ -33,7 +37,3 @@ def work(parts: Sequence[Part], threads: int, budget: Budget, enough: Callable[[
             budget.interrupt()
     for future in running:
         future.result()
-
-
-def _urgency(part: Part) -> tuple[bool, float]:
-    return part.planned, part.bound - part.cost

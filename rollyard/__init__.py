@@ -7,9 +7,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cases import Case, InputError, Plan, check_plan, read_case, read_plan, write_case
+    from cases import (
+        Case,
+        InputError,
+        Plan,
+        Settings,
+        Station,
+        Target,
+        Track,
+        Trip,
+        Unit,
+        UnitType,
+        Yard,
+        check_plan,
+        check_yard,
+        read_case,
+        read_plan,
+        read_yard,
+        read_yard_result,
+        write_case,
+        write_yard,
+    )
+    from cases.gtfs import import_gtfs
     from integration.result import Progress, Result
     from integration.solving import solve
+    from rollyard.assignment import assign_tracks
+    from rollyard.explanation import explain
+    from rollyard.report import write_report, write_yard_report
+    from rollyard.shunting import shunt
+    from rollyard.studies.running import study
+    from rollyard.studies.starts import end_positions
+    from rsum import read_instance
+    from rsum.matching.check import check_matching
+    from rsum.matching.solve import match_departures
+    from rsum.schedule.check import check_schedule
+    from rsum.schedule.reader import read_solution
+    from rsum.schedule.solve import schedule_site
 
 __all__ = [
     "Case",
@@ -17,14 +50,59 @@ __all__ = [
     "Plan",
     "Progress",
     "Result",
+    "Settings",
+    "Station",
+    "Target",
+    "Track",
+    "Trip",
+    "Unit",
+    "UnitType",
+    "Yard",
+    "assign_tracks",
+    "check_matching",
     "check_plan",
+    "check_schedule",
+    "check_yard",
+    "end_positions",
+    "explain",
+    "import_gtfs",
+    "match_departures",
     "read_case",
+    "read_instance",
     "read_plan",
+    "read_solution",
+    "read_yard",
+    "read_yard_result",
+    "schedule_site",
+    "shunt",
     "solve",
+    "study",
     "write_case",
+    "write_report",
+    "write_yard",
+    "write_yard_report",
 ]
 
-_HOMES = {"Progress": "integration.result", "Result": "integration.result", "solve": "integration.solving"}
+# Every other name is from `cases`.
+_HOMES = {
+    "import_gtfs": "cases.gtfs",
+    "Progress": "integration.result",
+    "Result": "integration.result",
+    "solve": "integration.solving",
+    "assign_tracks": "rollyard.assignment",
+    "explain": "rollyard.explanation",
+    "write_report": "rollyard.report",
+    "write_yard_report": "rollyard.report",
+    "shunt": "rollyard.shunting",
+    "study": "rollyard.studies.running",
+    "end_positions": "rollyard.studies.starts",
+    "read_instance": "rsum",
+    "check_matching": "rsum.matching.check",
+    "match_departures": "rsum.matching.solve",
+    "check_schedule": "rsum.schedule.check",
+    "read_solution": "rsum.schedule.reader",
+    "schedule_site": "rsum.schedule.solve",
+}
 
 
 def __getattr__(name: str) -> Any:

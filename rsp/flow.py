@@ -55,6 +55,12 @@ class Inventory:
     def spares(self, point: Vector) -> tuple[int, ...]:
         return tuple((np.rint(point[self.start]).astype(int) - self.own).tolist())
 
+    def counts(self, point: Vector) -> tuple[Vector, Vector]:
+        """The stock and the units taken out so far, by type, after 0, 1, 2 ... slots."""
+        moved = np.vstack([np.zeros(len(self.start)), self.traffic.moved(point)])
+        out = np.r_[False, self.traffic.out][:, None]
+        return point[self.start] + np.cumsum(np.where(out, -moved, moved), axis=0), np.cumsum(moved * out, axis=0)
+
     def stock(self, slots: int, weights: Vector) -> tuple[Vector, Vector]:
         """Columns and values of Σ weights[u] n_u, where n is the stock after the first `slots` slots."""
         traffic, end = self.traffic, self.traffic.edge[slots]

@@ -1,7 +1,7 @@
 """Finds the itineraries of least reduced cost: shortest paths, with km as a resource where a unit has a limit."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from rsp.legs import TOLERANCE
@@ -71,15 +71,25 @@ class ShortestPaths:
                 most -= 1
                 yield itinerary
 
-    def within(self, starts: Sequence[int], km_left: float, below: float) -> list[Label]:
-        """The paths below that cost which no other beats on both cost and km, cheapest first. The cheapest is exact."""
+    def within(self, starts: Sequence[int], km_left: float, below: float, first: Mapping[int, float]) -> list[Label]:
+        """Paths below that cost and within the km, cheapest first. The cheapest of all is among them.
+
+        `first` adds to the price of an arc where it is the unit's first way out of its depot.
+        """
         graph, prices, rest = self.graph, self.prices, self.rest
-        labels = {graph.arcs[arc].head: [Label(0.0, prices[arc], (arc,))] for arc in starts}
-        for node in range(min(labels), len(graph.nodes)):
+        labels: dict[int, list[Label]] = {}
+        ended = [Label(0.0, prices[start], (start,)) for start in starts]
+        for start in starts:
+            for arc in graph.ways_out(start):
+                _, head, km, _ = graph.arcs[arc]
+                if km <= km_left + TOLERANCE:
+                    cost = prices[start] + prices[arc] + first.get(arc, 0.0)
+                    labels.setdefault(head, []).append(Label(km, cost, (start, arc)))
+        for node in range(len(graph.nodes)):
             if node not in labels:
                 continue
             kept = [label for label in _undominated(labels.pop(node)) if label.cost + rest[node] < below]
-            if kept and (later := graph.waiting[node]) is not None:
+            if kept and (later := graph.waiting[node]) is not None and later >= 0:
                 labels.setdefault(later, []).extend(kept)
             for arc in graph.leaving[node] if kept else ():
                 _, head, km, _ = graph.arcs[arc]
@@ -87,7 +97,10 @@ class ShortestPaths:
                 for driven, cost, arcs in kept:
                     if driven <= farthest and cost < dearest:
                         labels.setdefault(head, []).append(Label(driven + km, cost + prices[arc], (*arcs, arc)))
-        return [label for label in _undominated(labels.get(-1, [])) if label.cost < below][::-1]
+                        # A day may end in any depot.
+                        if graph.waiting[head] is not None:
+                            ended.append(labels[head][-1])
+        return sorted((label for label in ended if label.cost < below), key=lambda label: label.cost)
 
     def _finish(self, node: int | None) -> Iterator[int]:
         while node is not None and node >= 0:

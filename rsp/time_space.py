@@ -74,6 +74,13 @@ class TimeSpace:
             self.leaving[arc.tail].append(n)
         self.waiting = self._waiting()
 
+    def ways_out(self, start: int) -> Iterator[int]:
+        """The arcs by which a unit can first leave the depot of this start arc."""
+        node = self.arcs[start].head
+        while node >= 0:
+            yield from self.leaving[node]
+            node = self.waiting[node] or -1
+
     def _waiting(self) -> list[int | None]:
         """For a depot's node, the next one there; -1 for its last, where a day may end. None on a train."""
         timelines: dict[tuple[int, int], set[int]] = defaultdict(set)

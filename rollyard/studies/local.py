@@ -1,12 +1,9 @@
 """Runs jobs on this machine, with one solver process for each core."""
 
-import os
 import threading
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from itertools import islice
-from pathlib import Path
 from queue import LifoQueue
 from typing import TypeVar
 
@@ -14,15 +11,6 @@ from rollyard.studies.jobs import Job, Outcome
 from rollyard.studies.process import SolverProcess
 
 Key = TypeVar("Key")
-
-
-def cores() -> int:
-    """Those that this process may use, within its container's quota."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        count = min(count, max(1, quota // period))
-    return count
 
 
 def run_locally(jobs: Iterator[tuple[Key, Job]], workers: int) -> Generator[tuple[Key, Job, Outcome], None, None]:

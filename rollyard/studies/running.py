@@ -8,11 +8,11 @@ from pathlib import Path
 from cases import Case, InputError, Start
 from cases.errors import note
 from cases.output import StrPath
-from integration.solving import METHODS, SOLVERS
+from integration.solving import METHODS, SOLVERS, cores
 from rollyard.studies.design import BASE, Design, RunName, about
 from rollyard.studies.folder import PAGE, claimed, forget_run, keep_run, read_run, write_table
 from rollyard.studies.jobs import Job, Options, Outcome
-from rollyard.studies.local import cores, run_locally
+from rollyard.studies.local import run_locally
 from rollyard.studies.records import Study, StudyRun
 from rollyard.studies.variants import varied
 
