@@ -15,6 +15,7 @@ from rollyard.site_schedule import describe
 from rsum import read_instance
 
 METHODS = ("default", "constructive", "annealing", "propagation")
+START_AND_EXIT = 0.3  # seconds of the time limit that Python needs outside this command
 
 
 def search_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -45,15 +46,13 @@ def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
     propagation   Cambazard and Catusse
     """
     started = monotonic()
-    instance = read_instance(source)
+    deadline, instance = started + time_limit - START_AND_EXIT, read_instance(source)
     require_writable(out.parent)
     from milp.budget import Budget
     from rsum.schedule.solve import schedule_site
 
     with Budget().catching_interrupt(), _progress(len(instance.departures)) as progress:
-        result = schedule_site(
-            instance, time_limit=max(0, started + time_limit - monotonic()), progress=progress, **options
-        )
+        result = schedule_site(instance, time_limit=max(0, deadline - monotonic()), progress=progress, **options)
         result.schedule.write(out)
     if result.interrupted:
         click.echo("Interrupted: this is the best schedule so far.", err=True)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cases import limits
+from cases.errors import InputError, Problem
 from cases.output import StrPath
 from cases.sources import read_bytes
 from cases.tables import parse_table
@@ -16,9 +17,13 @@ def read_solution(path: StrPath) -> Schedule:
     """Raises `InputError` for a row that cannot be read. Whether the rows make sense is for the checker to say."""
     name, data = Path(path).name, read_bytes(Path(path), limits.TABLE_BYTES)
     table = parse_table(name, data, COLUMNS)
-    if table.missing(*COLUMNS):
+    if not table.header:
+        raise InputError(Problem("is empty; even a schedule that cancels every train has a first line", name))
+    if missing := table.missing(*COLUMNS):
+        if table.matches >= 2 and sum(map(bool, table.header)) < len(COLUMNS):
+            raise InputError(missing)
         # The challenge ignores the first line, so other programs put what they like there.
-        first_line, *rest = data.splitlines(keepends=True) or [b""]
+        first_line, *rest = data.splitlines(keepends=True)
         if table.matches < 2 and b"\0" not in first_line:
             table = parse_table(name, b"".join([";".join(COLUMNS).encode(), b"\n", *rest]), COLUMNS)
         rows = table.rows()

@@ -233,3 +233,9 @@ def test_every_schedule_holds_a_matching():
     audit = check_matching(instance, matching)
     assert any(match.jobs for match in matching.values())
     assert (audit.valid, audit.cost) == (True, result.audit.costs["departures"] + result.audit.costs["reuses"])
+
+
+def test_two_trains_never_enter_one_platform_in_the_same_second():
+    """With no headway, nothing else keeps them from arriving together to be joined there."""
+    instance, _ = scenario(*(Train(name, 60, [("P1", 80)], None, "JD") for name in "XY"))
+    assert schedule_site(changed(instance, "resources", "Line", headway=0), iterations=30).audit.covered

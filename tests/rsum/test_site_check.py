@@ -334,3 +334,10 @@ def test_the_command_tells_valid_from_invalid_from_unreadable(cli, files):
     done = cli("site", "check", site, solution)
     assert (done.exit_code, "rule 5 (maintenance): X, Shed, d1 01:40:00" in done.stdout) == (1, True)
     assert cli("site", "check", site, solution.with_name("none.csv")).exit_code == 2
+
+
+@pytest.mark.parametrize(("text", "message"), [("", "is empty"), ("train;time;event;resource;gate;\n", "complement")])
+def test_a_file_that_lacks_rows_or_a_column_is_refused(tmp_path, text, message):
+    (tmp_path / "solution.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_solution(tmp_path / "solution.csv")

@@ -203,10 +203,10 @@ def meet(one: Passage, other: Passage) -> bool:
 
 def _in_the_way(one: Stay, other: Stay) -> bool:
     """Whether either of two stays that overlap keeps the other from leaving."""
-    if one.goes is not None and one.goes is other.goes:
-        return False
     if one.position[0] == other.position[0] != 0 and one.came is not other.came:
         return True
+    if one.goes is not None and one.goes is other.goes:
+        return False
     near_a, near_b = (one, other) if one.position < other.position else (other, one)
     return (near_a.exit_side == "B" and near_b.exit >= near_a.exit) or (
         near_b.exit_side == "A" and near_a.exit >= near_b.exit
