@@ -2,6 +2,6 @@
 
 from rsum.matching.check import check_matching
 from rsum.matching.result import Job, Match, Matching, MatchResult
-from rsum.matching.solve import greedy_matching, match_departures
+from rsum.matching.solve import match_departures
 
-__all__ = ["Job", "Match", "MatchResult", "Matching", "check_matching", "greedy_matching", "match_departures"]
+__all__ = ["Job", "Match", "MatchResult", "Matching", "check_matching", "match_departures"]

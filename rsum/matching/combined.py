@@ -49,25 +49,27 @@ class Diver:
     """Solves the master's relaxation, then fixes chains in batches and prices again until none is left."""
 
     def __init__(self, search: Search, pricer: Pricer, random: np.random.Generator) -> None:
-        self._search, self._chains, self._interior, self._random = search, pricer.chains, Interior(pricer), random
+        self._search, self._chains, self._random = search, pricer.chains, random
+        self._rough, exact = Interior(pricer, rough=True), Interior(pricer)
         problem = search.problem
         tolerances = 0.05 * problem.uncov_cost, 0.25 * problem.reuse_cost * (problem.wishes > 0)
         self._tolerance = min(tolerance for tolerance in tolerances if tolerance)
         self._freed = 0.15
         self._current: list[int] = self._chains.add_matching(search.legs).tolist()
-        self.root = self._interior.solve(self._chains.limits, self._tolerance, search.budget)
+        near = self._rough.solve(self._chains.limits, self._tolerance, search.budget)
+        self.root = exact.solve(self._chains.limits, self._tolerance, search.budget, near)
         search.prove(bound := problem.idle_cost + self.root.bound)
         if not search.over and problem.round_up(bound + self._tolerance) > search.bound:
-            closer = self._interior.solve(self._chains.limits, self._tolerance / 20, search.budget, self.root)
+            closer = exact.solve(self._chains.limits, self._tolerance / 20, search.budget, self.root)
             search.prove(problem.idle_cost + closer.bound)
 
     def _cost(self, fixed: list[int]) -> float:
         return self._search.problem.idle_cost + float(self._chains.cost[fixed].sum())
 
     def _relax(self, fixed: list[int], near: Relaxation, cutoff: float) -> tuple[float, Relaxation]:
-        """A bound on the matchings that have these chains. It is not one on the others."""
+        """About the least that a matching with these chains costs. It steers the dive, and proves nothing."""
         limits, cost = self._chains.limits - self._chains.usage(fixed), self._cost(fixed)
-        relaxation = self._interior.solve(limits, self._tolerance, self._search.budget, near, cutoff - cost)
+        relaxation = self._rough.solve(limits, self._tolerance, self._search.budget, near, cutoff - cost)
         return cost + relaxation.bound, relaxation
 
     def dive(self, fixed: list[int], relaxation: Relaxation, cutoff: float = np.inf) -> None:

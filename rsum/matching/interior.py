@@ -20,7 +20,7 @@ MOST_ROUNDS, MOST_STEPS = 150, 6
 
 
 class Relaxation(NamedTuple):
-    """A near-optimal point of the master under some limits, and a true lower bound on the sum of its chains' costs."""
+    """A near-optimal point of the master under some limits, and a lower bound on the sum of its chains' costs."""
 
     columns: Vector
     values: Vector
@@ -73,7 +73,9 @@ class _Point:
 
 
 class Interior:
-    def __init__(self, pricer: Pricer) -> None:
+    def __init__(self, pricer: Pricer, rough: bool = False) -> None:
+        """If `rough`, so is the pricing, and bounds are only estimates."""
+        self._rough = rough
         self._pricer, self._chains, self._family = pricer, pricer.chains, families(pricer.chains)
         problem = pricer.chains.problem
         self._unit = (problem.uncov_cost or problem.reuse_cost) / 1000
@@ -95,7 +97,7 @@ class Interior:
             best = best._replace(columns=matrix.columns, values=point.x[slacks:])
             value = float(duals @ limits)
             if (gap := point.gap(value)) <= max(missing, tolerance) or number % 4 == 0:
-                priced = self._pricer.price(duals, limits)
+                priced = self._pricer.price(duals, limits, self._rough)
                 if priced.bound > best.bound:
                     best = best._replace(duals=duals, bound=priced.bound)
                 gap, missing = point.gap(best.bound), value - priced.bound

@@ -22,6 +22,7 @@ def label_chains(
     options: tuple[Vector, Vector, Vector, Vector, Vector],
     access: tuple[Vector, Vector, Vector, Vector],
     reuse_cost: float,
+    blur: int,
     costs: Vector,
     labels: Vector,
 ) -> tuple[bool, Vector, Vector]:
@@ -34,6 +35,7 @@ def label_chains(
         restores (or NONE).
     access: each train's wish and the first departure that it may serve from the pool; where each train's list of
         departures to which it is offered directly begins, and those lists.
+    blur: seconds of TBM that do not save a label from being dominated. The result is exact only with 0.
     """
     start_train, start_cost, start_dbm, start_tbm = starts
     trip_cost, trip_dbm, trip_tbm, trip_link, trip_open = trips
@@ -65,7 +67,7 @@ def label_chains(
                     place, high = (middle + 1, high) if pool_cost[middle] <= cost else (place, middle)
                 # The labels nearest in cost are the likeliest to dominate.
                 rival = place - 1
-                while rival >= 0 and (pool_dbm[rival] < dbm or pool_tbm[rival] < tbm):
+                while rival >= 0 and (pool_dbm[rival] < dbm or pool_tbm[rival] + blur < tbm):
                     rival -= 1
                 if rival < 0:
                     while place and pool_cost[place - 1] == cost:

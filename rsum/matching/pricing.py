@@ -77,14 +77,17 @@ class Pricer:
             for category, options in stays.options.items()
         }
 
-    def price(self, duals: Vector, limits: Vector) -> Priced:
-        """Adds the chains that it finds to the set. None of them uses a row whose limit is 0."""
+    def price(self, duals: Vector, limits: Vector, rough: bool = False) -> Priced:
+        """Adds the chains that it finds to the set. None of them uses a row whose limit is 0.
+
+        `rough` is quicker but may miss the best chains, so its bound is only an estimate.
+        """
         chains, count = self.chains, len(self.chains.problem.departures)
         tolls = np.where(chains.per_entry(limits <= 0) > 0, np.inf, -chains.per_entry(duals))
         costs = np.zeros(count)
         steps = np.full((count, 1, 2), NONE)
         for category, options in chains.stays.options.items():
-            best, labels = self._run(category, tolls)
+            best, labels = self._run(category, tolls, rough * chains.problem.full[category].tbm // 20)
             ends = np.flatnonzero(best < costs)
             costs[ends], steps[ends] = best[ends], NONE
             labels, depth = labels[ends], 0
@@ -98,7 +101,7 @@ class Pricer:
         columns = chains.add(Paths(ends, steps[ends, :, 0], steps[ends, :, 1]))
         return Priced(columns, float(duals @ limits + costs.sum()))
 
-    def _run(self, category: int, tolls: Vector) -> tuple[Vector, Vector]:
+    def _run(self, category: int, tolls: Vector, blur: int) -> tuple[Vector, Vector]:
         chains, options = self.chains, self.chains.stays.options[category]
         price = tolls[chains.rows_of_way].sum(axis=1)[options.way]
         price[options.widens & (price >= np.roll(price, 1))] = np.inf
@@ -114,6 +117,7 @@ class Pricer:
                 (options.first_of_train, options.release, price, options.restored_dbm, options.restored_tbm),
                 self._access,
                 float(chains.problem.reuse_cost),
+                blur,
                 self._costs,
                 self._labels,
             )

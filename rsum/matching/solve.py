@@ -8,9 +8,8 @@ from milp import SOLVERS, Budget
 from rsum.instance import Instance
 from rsum.matching.check import check_matching
 from rsum.matching.days import with_days, without_needless_jobs
-from rsum.matching.greedy import greedy
 from rsum.matching.problem import Problem
-from rsum.matching.result import Matching, MatchResult
+from rsum.matching.result import MatchResult
 from rsum.matching.search import TOLERANCE, Search
 
 # Each method's module and function. They are imported when they are chosen.
@@ -80,9 +79,3 @@ def _status(search: Search) -> str:
     if search.budget.spent:
         return "interrupted" if search.budget.interrupted else "time_limit"
     return "heuristic"
-
-
-def greedy_matching(instance: Instance, turnaround: int = 0) -> Matching:
-    """The greedy matching alone, for other solvers to start from."""
-    problem = Problem.of(instance, turnaround)
-    return with_days(problem, greedy(problem))

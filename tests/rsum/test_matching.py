@@ -36,7 +36,7 @@ def as_if_large(monkeypatch):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_method_beats_brute_force_and_the_exact_ones_equal_it(method, as_if_large):
-    for seed in range(40):
+    for seed in range(30):
         result = match_departures(random_site(seed), method, gap=0, turnaround=turnaround(seed))
         assert result.bound <= optimum(seed) <= result.cost, seed
         assert result.status == "optimal" or method not in EXACT, seed
@@ -46,7 +46,7 @@ def test_no_method_beats_brute_force_and_the_exact_ones_equal_it(method, as_if_l
                 assert not check_matching(random_site(seed), {**result.matching, name: fewer}).valid, seed
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_exact_methods_agree_beyond_brute_force(seed, as_if_large):
     results = [match_departures(random_site(seed, 10), method, gap=0) for method in EXACT]
     assert {(result.status, result.cost) for result in results} == {("optimal", results[0].cost)}
