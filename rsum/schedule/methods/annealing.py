@@ -19,7 +19,7 @@ HOT, COLD = 0.1, 0.005  # temperatures, as shares of uncovCost
 
 def annealing(site: Site, run: Run) -> None:
     assignment = Assignment(site, run.seed, timed=not run.repeatable)
-    assignment.match(run.part(0.2), run.budget)
+    assignment.match(run.part(0.2), run.part(0.4))
     assignment.place(run.part(0.2))
     planner, plans = Planner(site, run.seed), assignment.plans
     platforms = {service: stay.resource for service, stay in assignment.platforms.items()}

@@ -16,7 +16,7 @@ PATIENCE = 12  # passes over the cancelled trains that add none, before the next
 def constructive(site: Site, run: Run) -> None:
     """Their Algorithm 2, run again and again."""
     assignment = Assignment(site, run.seed, timed=not run.repeatable)
-    assignment.match(run.part(0.3), run.budget)
+    assignment.match(run.part(0.3), run.part(0.5))
     planner = Planner(site, run.seed)
     plans = scheduling_order(planner, assignment.plans)
     while plans:

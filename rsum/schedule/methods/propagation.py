@@ -9,7 +9,7 @@ from rsum.schedule.model.site import Site
 def propagation(site: Site, run: Run) -> None:
     """Routes from the earliest arrival to the latest, and cancels a train whose domains of lanes and times empty."""
     assignment = Assignment(site, run.seed, timed=not run.repeatable)
-    assignment.match(run.part(0.8), run.budget, with_platforms=True)
+    assignment.match(run.part(0.6), run.part(0.75), with_platforms=True)
     planner = Planner(site, run.seed)
     planner.router.timing.pinned = {service: stay.resource for service, stay in assignment.platforms.items()}
     for plan in sorted(assignment.plans, key=lambda plan: max(block.source.number for block in plan)):
