@@ -30,6 +30,6 @@ def unparked_figures(network: Network, schedule: Schedule) -> Counter[str]:
         last = first + signs @ compositions.counts[list(parked.demands.blocks)]
         goal = first if settings.cyclic else [wanted.get((depot.station, kind.name), 0) for kind in case.unit_types]
         figures["targets"] += (goal - last).clip(0).sum() * settings.cost_target
-        figures["units"] += first @ [kind.cost_unit for kind in case.unit_types]
+        figures["units"] += float(first @ [kind.cost_unit for kind in case.unit_types])
         figures["units used"] += first.sum()
     return Counter({name: float(value) for name, value in figures.items()})

@@ -43,7 +43,7 @@ class ItineraryCheck:
             for move in moves if self.master.fleets[fleet].unit and share > 0.5 else ():
                 named[move.depot][fleet].append(move[1:])
         depots = zip(self.part.checks, self.separator.demands(point), named, follows)
-        return [Visits(check, demands, self.master.fleets, *moves) for check, demands, *moves in depots]
+        return [Visits(check, demands, self.master.fleets, units, pairs) for check, demands, units, pairs in depots]
 
     def _verdict(self, visits: Visits) -> Verdict:
         budget, published = self.separator.budget, self.part.options.published

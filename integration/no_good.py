@@ -30,7 +30,7 @@ class NoGood(NamedTuple):
         wanted = blocks[traffic.slot[:end]]
         agree = traffic.change[:end][traffic.block[:end] == wanted].tolist()
         differ = traffic.change[:end][wanted == 0].tolist()
-        needed = np.count_nonzero(blocks)
+        needed = int(np.count_nonzero(blocks))
         for spares, at_least in zip(self.demands.spares, inventory.at_least):
             agree += at_least[spares - 1 : spares] if spares else []
             differ += at_least[spares : spares + 1]

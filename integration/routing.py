@@ -36,8 +36,8 @@ class _Router:
             events += [(slot, places, depot, tracks) for slot, places in self._places(depot, parked)]
         for slot, places, depot, tracks in sorted(events, key=lambda event: event[0]):
             trip, word = network.case.trips[slot.trip].name, "out" if slot.out else "in"
-            for unit, (track, end) in zip(self._shunt(slot, places, tracks), places):
-                moves.append(Move(slot.time, depot.station, depot.tracks[track].name, unit, word, trip, end))
+            for unit, (n, end) in zip(self._shunt(slot, places, tracks), places):
+                moves.append(Move(slot.time, depot.station, depot.tracks[n].name, unit, word, trip, end))
         return Plan(self._trains(), tuple(start), tuple(moves))
 
     def _starters(self, depot: Depot, parked: Parked, spares: dict[int, deque[str]]) -> list[Train]:

@@ -65,7 +65,7 @@ class Visits:
         """From a parking of `problem(list(named))`."""
         fleets = [self.fleets[fleet] for fleet in self.named]
         kinds = [*range(self.types), *(fleet.kind for fleet in fleets)]
-        names = [None] * self.types + [fleet.unit and fleet.unit.name for fleet in fleets]
+        names = [None] * self.types + [fleet.unit.name if fleet.unit else None for fleet in fleets]
         start = tuple(tuple(kinds[kind] for kind in track) for track in parking.start)
         starters = tuple(tuple(names[kind] for kind in track) for track in parking.start)
         return Parked(self.demands, replace(parking, start=start), starters if fleets else None)

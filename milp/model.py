@@ -26,10 +26,10 @@ class Row(NamedTuple):
 
 
 class Matrix(NamedTuple):
-    """Compressed rows (or columns): line k is index[start[k]:start[k + 1]] and the same stretch of value."""
+    """Compressed rows (or columns): line k is place[start[k]:start[k + 1]] and the same stretch of value."""
 
     start: Vector
-    index: Vector
+    place: Vector
     value: Vector
 
     @classmethod
@@ -111,7 +111,8 @@ class Model:
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Adds to the matrix in bulk. The three are broadcast against each other."""
-        for store, part in zip((self._rows, self._columns, self._values), np.broadcast_arrays(rows, columns, values)):
+        stores: list[array[Any]] = [self._rows, self._columns, self._values]
+        for store, part in zip(stores, np.broadcast_arrays(rows, columns, values)):
             _extend(store, part.ravel(), part.size)
 
     def entries(self) -> tuple[Vector, Vector, Vector]:

@@ -46,8 +46,8 @@ class Problem:
     def reduce(self, matrix: Matrix, lower: Sequence[float], upper: Sequence[float]) -> list[Row]:
         """The rows over SCIP's variables, without those that the fixed columns settle."""
         owner = np.repeat(np.arange(len(lower)), np.diff(matrix.start))
-        shift = np.bincount(owner, matrix.value * self.fixed[matrix.index], len(lower))
-        place = self.place[matrix.index]
+        shift = np.bincount(owner, matrix.value * self.fixed[matrix.place], len(lower))
+        place = self.place[matrix.place]
         start = np.searchsorted(owner[place >= 0], np.arange(len(lower) + 1)).tolist()
         index, value = place[place >= 0].tolist(), matrix.value[place >= 0].tolist()
         sides = zip(start, start[1:], (np.array(lower) - shift).tolist(), (np.array(upper) - shift).tolist())

@@ -132,7 +132,8 @@ class PathModel:
 
     def _add_flow(self, model: Model) -> None:
         """It is conserved at the depots' nodes. On a train it is so already, as the changes and itineraries are."""
-        graph, entries = self.graph, []
+        graph = self.graph
+        entries: list[tuple[int, int, int]] = []
         balance = {n: model.add_row([], [], 0, 0) for n, later in enumerate(graph.waiting) if later is not None}
 
         def add(rows: list[int], tail: int, head: int) -> None:

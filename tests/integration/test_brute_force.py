@@ -29,7 +29,7 @@ def test_dead_end_cases(seed, way):
 
 
 @pytest.mark.parametrize("way", ["rlm", "published", "rfm"])
-@pytest.mark.parametrize("seed", range(20, 38))
+@pytest.mark.parametrize("seed", range(33, 51))
 def test_two_ended_tracks_and_whole_trains(seed, way):
     assert_optimal(tiny_case(seed, two_ended=seed % 3 > 0, whole=seed % 3 < 2), **WAYS[way])
 

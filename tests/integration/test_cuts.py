@@ -14,7 +14,7 @@ from rsp.flow import FlowModel
 from tests.integration.tiny import tiny_case, valid_plans
 
 CASES = [tiny_case(seed) for seed in range(12)]
-CASES += [tiny_case(seed, two_ended=seed % 3 > 0, whole=seed % 3 < 2) for seed in range(20, 32)]
+CASES += [tiny_case(seed, two_ended=seed % 3 > 0, whole=seed % 3 < 2) for seed in range(33, 45)]
 
 
 def demands_of(plan, network, depot):

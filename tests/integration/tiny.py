@@ -78,14 +78,16 @@ def _trips(rng, depots):
 @cache
 def valid_plans(case):
     """One parking of every choice of trains and of spares' depots that has one, with its cost."""
-    plans = []
+    plans, known = [], {}
     kinds = {unit.name: kind for unit in case.units for kind in case.unit_types if kind.name == unit.type}
     for trains in _trains(case, sorted(case.trips, key=lambda trip: trip.departure), {}, {}):
         if any(train_faults(case, trains, kinds)) or any(connection_faults(case, trains)):
             continue
         duties = _duties(case, trains)
         for homes in _homes(case, duties):
-            parkings = [_park(case, depot, homes, duties) for depot in dict.fromkeys(t.station for t in case.tracks)]
+            parkings = [
+                _park_once(known, case, depot, homes, duties) for depot in dict.fromkeys(t.station for t in case.tracks)
+            ]
             if None not in parkings:
                 moves = sorted((move for _, moves in parkings for move in moves), key=lambda move: move.time)
                 plan = Plan(trains, tuple(start for starts, _ in parkings for start in starts), tuple(moves))
@@ -141,10 +143,17 @@ def _homes(case, duties):
     return [dict(zip(case.units, homes)) for homes in itertools.product(*choices)]
 
 
+def _park_once(known, case, depot, homes, duties):
+    duties = [duty for duty in duties if duty[4] == depot]
+    key = repr((depot, [home == depot for home in homes.values()], duties))
+    if key not in known:
+        known[key] = _park(case, depot, homes, duties)
+    return known[key]
+
+
 def _park(case, depot, homes, duties):
     tracks = [track for track in case.tracks if track.station == depot]
     length = {unit.name: kind.length_m for unit in case.units for kind in case.unit_types if kind.name == unit.type}
-    duties = [duty for duty in duties if duty[4] == depot]
 
     def fits(rows):
         return all(sum(map(length.get, row)) <= track.length_m + 1e-6 for row, track in zip(rows, tracks))
