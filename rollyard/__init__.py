@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from integration.result import Progress, Result
     from integration.solving import solve
     from rollyard.assignment import assign_tracks
-    from rollyard.explanation import explain
+    from rollyard.explanation.inquiry import explain
     from rollyard.report import write_report, write_yard_report
     from rollyard.shunting import shunt
     from rollyard.studies.running import study
@@ -90,7 +90,7 @@ _HOMES = {
     "Result": "integration.result",
     "solve": "integration.solving",
     "assign_tracks": "rollyard.assignment",
-    "explain": "rollyard.explanation",
+    "explain": "rollyard.explanation.inquiry",
     "write_report": "rollyard.report",
     "write_yard_report": "rollyard.report",
     "shunt": "rollyard.shunting",

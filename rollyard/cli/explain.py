@@ -14,7 +14,7 @@ from rollyard.report import write_report
 from rollyard.report.page import check_page
 
 if TYPE_CHECKING:
-    from rollyard.explanation_records import Explanation
+    from rollyard.explanation.records import Explanation
 
 PATH = click.Path(path_type=Path)
 WIDTH = 100
@@ -50,7 +50,7 @@ def command(source: Path, report: Path | None, **options: Any) -> None:
 
 def explained(case: cases.Case, plan: cases.Plan | None, **options: Any) -> "Explanation":
     """`explain`, with a line on the terminal that says what it is doing."""
-    from rollyard.explanation import explain
+    from rollyard.explanation.inquiry import explain
 
     if not sys.stderr.isatty():
         return explain(case, plan, **options)

@@ -11,7 +11,7 @@ import cases
 from cases import Stay, Track, UnitType, Yard, YardResult
 from cases.times import parse_time
 from rollyard import solve
-from rollyard.explanation import explain
+from rollyard.explanation.inquiry import explain
 from rollyard.report import write_report, write_yard_report
 from rollyard.report.site import write_site_report
 from rollyard.shunting import shunt

@@ -5,8 +5,8 @@ import pytest
 
 from cases import Case, Settings, Track, Unit, UnitType, read_case, write_case
 from rollyard import solve
-from rollyard.explanation import explain
-from rollyard.explanation_records import Amount, Blocker, Change
+from rollyard.explanation.inquiry import explain
+from rollyard.explanation.records import Amount, Blocker, Change
 from tests.report.samples import TINY, trip, with_settings, wrong_way_round
 
 

@@ -9,9 +9,9 @@ from integration.part import Part
 from integration.solving import solve, solve_run
 from integration.trains_first import TrainsFirst, trains_first
 from milp import Budget
-from rollyard.explanation_failure import failure_at
-from rollyard.explanation_records import CENT, Amount, Change, Explanation, Failure
-from rollyard.explanation_ties import nearest_trains_first
+from rollyard.explanation.failure import failure_at
+from rollyard.explanation.records import CENT, Amount, Change, Explanation, Failure
+from rollyard.explanation.ties import nearest_trains_first
 from rsp.parts import independent_parts
 
 # Of the time that is then left.

@@ -7,7 +7,7 @@ from cases import Case
 from integration.result import Result
 
 if TYPE_CHECKING:
-    from rollyard.explanation_words import Paragraph
+    from rollyard.explanation.words import Paragraph
 
 CENT = 0.01
 
@@ -108,7 +108,7 @@ class Explanation:
         return self.with_order.above(self.without_order) if self.with_order and self.without_order else None
 
     def paragraphs(self) -> "list[Paragraph]":
-        from rollyard.explanation_words import paragraphs
+        from rollyard.explanation.words import paragraphs
 
         return list(paragraphs(self))
 

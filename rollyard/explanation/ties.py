@@ -7,11 +7,10 @@ import numpy as np
 
 from integration.part import Part
 from integration.separation import DepotSeparator
-from integration.trains_first import DepotOutcome
-from milp import Budget, Vector, solve
-from rollyard.explanation_records import CENT
+from integration.trains_first import DepotOutcome, depot_outcomes, leg_trains
+from milp import Budget, solve
+from rollyard.explanation.records import CENT
 from rsp.flow import FlowModel
-from rsp.network import Network
 from rsp.relaxation import Relaxation
 
 
@@ -37,7 +36,7 @@ def nearest_trains_first(
     model, legs = flow.model, network.after[flow.changes.connection].tolist()
     prices = np.array(model.cost)
     model.add_row(np.flatnonzero(prices), prices[prices != 0], upper=ceiling - model.offset)
-    trains = [_trains(network, *pair) for pair in zip(legs, flow.changes.leaving.tolist())]
+    trains = [leg_trains(network, *pair) for pair in zip(legs, flow.changes.leaving.tolist())]
     for column in range(model.column_count):
         runs = trains[column] if column < len(trains) else {}
         model.cost[column] = sum(types != ours[trip] for trip, types in runs.items())
@@ -47,24 +46,5 @@ def nearest_trains_first(
         return None
     chosen = np.flatnonzero(point[: len(trains)] > 0.5)
     compositions = {trip: types for column in chosen for trip, types in trains[column].items()}
-    return Nearest(compositions, _depots(part, flow, point, budget), answer.status == "optimal")
-
-
-def _trains(network: Network, leg: int, composition: int) -> dict[str, tuple[str, ...]]:
-    """The types on each trip of a leg that sets out with this composition."""
-    case = network.case
-    types = tuple(case.unit_types[kind].name for kind in network.compositions.all[composition])
-    rows = zip(*network.legs[leg]) if leg >= 0 else ()
-    return {case.trips[row].name: types[:: -1 if turned else 1] for row, turned in rows}
-
-
-def _depots(part: Part, flow: FlowModel, point: Vector, budget: Budget) -> tuple[DepotOutcome, ...]:
-    return tuple(
-        DepotOutcome(
-            check.depot.station,
-            check.problem(demands),
-            tuple(check.depot.slots[slot] for slot, _ in check.shunts(demands)),
-            check.verdict(demands, budget),
-        )
-        for check, demands in zip(part.checks, DepotSeparator(part, flow, budget).demands(point))
-    )
+    depots = depot_outcomes(network.case, part, DepotSeparator(part, flow, budget).demands(point), budget)
+    return Nearest(compositions, tuple(depots), answer.status == "optimal")

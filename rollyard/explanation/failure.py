@@ -6,7 +6,7 @@ from dataclasses import replace
 from cases import Case
 from integration.trains_first import DepotOutcome
 from milp import Budget
-from rollyard.explanation_records import Blocker, Failure
+from rollyard.explanation.records import Blocker, Failure
 from tusp.depot import Parking
 from tusp.reason import find_cause, find_obstacle
 from tusp.search import search

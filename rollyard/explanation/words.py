@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cases import Trip
 from cases.times import format_time
-from rollyard.explanation_records import CENT, Amount, Blocker, Change, Explanation, Failure
+from rollyard.explanation.records import CENT, Amount, Blocker, Change, Explanation, Failure
 from rollyard.report.page import amount, counted
 
 

@@ -1,0 +1,1 @@
+"""What track order costs, and where."""
