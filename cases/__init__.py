@@ -6,9 +6,9 @@ from cases.check_parking import check_yard
 from cases.errors import InputError
 from cases.faults import Fault
 from cases.files import read_case, read_yard, write_case, write_yard
-from cases.itinerary import itineraries
+from cases.itinerary import itineraries as itineraries
 from cases.plan import Move, Plan, Start
-from cases.results import read_plan, read_yard_result, write_summary
+from cases.results import read_plan, read_yard_result
 from cases.yard import Movement, Stay, Yard, YardResult
 
 __all__ = [
@@ -32,12 +32,10 @@ __all__ = [
     "YardResult",
     "check_plan",
     "check_yard",
-    "itineraries",
     "read_case",
     "read_plan",
     "read_yard",
     "read_yard_result",
     "write_case",
-    "write_summary",
     "write_yard",
 ]

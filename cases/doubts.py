@@ -22,6 +22,11 @@ def misspelt_stations(case: Case) -> list[Problem]:
 
 def doubts(case: Case) -> Iterator[Problem]:
     """A few of each kind, so that they do not bury the result."""
+    if not case.trips:
+        yield Problem("has no rows, so there is nothing to plan", "trips")
+        return
+    if not case.units:
+        yield Problem("has no rows, so every trip is cancelled", "units")
     for kind in (_stranded_trips, _idle_places):
         found = list(kind(case))
         yield from found[:_MOST]

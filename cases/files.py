@@ -3,20 +3,23 @@
 import math
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, cast
 
 from cases import schema
-from cases.case import FORMAT, Case, Settings
+from cases.case import FORMAT, Case, Settings, Trip
 from cases.doubts import doubts, misspelt_stations
 from cases.errors import InputError, Problem, nearest, note
-from cases.loading import Loader
-from cases.output import StrPath, write_files
+from cases.loading import SUFFIXES, Loader
+from cases.midnight import midnight_doubt, past_midnight
+from cases.output import StrPath, write_file, write_files
 from cases.ranges import newer_format
-from cases.sheets import Sheet, is_workbook, rendered, sheet, write_workbook
+from cases.sheets import Sheet, is_workbook, rendered, sheet
 from cases.sources import Files, key
-from cases.validation import case_problems, yard_problems
+from cases.validation import NEXT_DAY_CURE, case_problems, yard_problems
+from cases.words import listed
 from cases.yard import Yard
 
 
@@ -27,9 +30,9 @@ def read_case(path: StrPath) -> Case:
     if "trips" not in loader.grids and {"movements", "stays"} & set(map(key, loader.names)):
         raise InputError(Problem("is a yard, not a case; rollyard tusp and rollyard tap take yards", str(path)))
     tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.CASE}
-    for name in ("unit_types", "trips"):
-        if not tables[name] and name not in loader.broken:
-            loader.give_up(name, [Problem("has no rows", loader.grids[name].table.name)])
+    if not tables["unit_types"] and "unit_types" not in loader.broken:
+        loader.give_up("unit_types", [Problem("has no rows", loader.grids["unit_types"].table.name)])
+    tables["trips"], unsettled = _read_past_midnight(loader, tables["trips"])
     draft = cast(Case, SimpleNamespace(**tables, settings=settings))
     slips = [] if loader.broken else misspelt_stations(draft)
     try:
@@ -37,7 +40,7 @@ def read_case(path: StrPath) -> Case:
             raise InputError(case_problems(draft, loader.broken) + slips)
         case = Case(**tables, settings=settings, name=_name(path))
     except InputError as error:
-        raise loader.fail(_locate(loader, places, problem) for problem in error.problems) from None
+        raise loader.fail(_locate(loader, places, _with_cause(each, unsettled)) for each in error.problems) from None
     for doubt in doubts(case):
         note(loader.locate(doubt))
     return case
@@ -81,6 +84,8 @@ def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping
 
 def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
     """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx. `overwrite` is as for `write_case`."""
+    if Path(path).is_dir() and "trips" in map(_table_name, os.listdir(path)):
+        raise InputError(Problem("holds a case, which a yard would spoil; choose another folder", str(path)))
     # A table of an earlier yard in the same folder is emptied, or it would become part of this one.
     sheets = {
         table.name: sheet(table, getattr(yard, table.name))
@@ -98,7 +103,10 @@ def write_texts(folder: Path, files: Mapping[str, str], overwrite: bool) -> None
     there = Files(folder, os.listdir(folder) if folder.is_dir() else [])
     files = {there.find(name) or name: text for name, text in files.items()}
     if not overwrite:
-        _refuse(folder, [name for name in files if name in there.names and there.read(name) != files[name].encode()])
+        changed = [name for name in files if name in there.names and there.read(name) != files[name].encode()]
+        # A new trips.csv would be read in place of a trips.tsv.
+        new = {_table_name(name) for name in files if name.endswith(".csv") and name not in there.names}
+        _refuse(folder, changed + [name for name in there.names if _table_name(name) in new])
     write_files(folder, files)
 
 
@@ -109,19 +117,46 @@ def _write(path: Path, sheets: dict[str, Sheet], overwrite: bool, notes: Mapping
     for name, text in notes.items():
         first, *rest = text.splitlines() or [""]
         sheets[Path(name).stem] = Sheet([first], [[line] for line in rest])
-    _refuse(path, [path.name] if path.exists() and not overwrite else [])
-    write_workbook(path, sheets)
+    from cases.xlsx import same_workbook, workbook_bytes
+
+    content = workbook_bytes(sheets)
+    if not overwrite and path.exists() and not same_workbook(path, content):
+        _refuse(path, [path.name])
+    write_file(path, content)
+
+
+def _table_name(file: str) -> str | None:
+    stem, suffix = os.path.splitext(file)
+    return key(stem) if suffix.lower() in SUFFIXES else None
 
 
 def _refuse(path: Path, in_the_way: list[str]) -> None:
     if in_the_way:
-        fault = f"would overwrite {', '.join(in_the_way)}; choose another place, or remove what is there"
+        fault = f"would replace {', '.join(in_the_way)} with other content; choose another place, or give --force"
         raise InputError(Problem(fault, str(path)))
 
 
 def _name(path: StrPath) -> str:
     whole = Path(os.path.abspath(path))
     return whole.name if whole.is_dir() else whole.stem
+
+
+def _read_past_midnight(loader: Loader, trips: list[Trip]) -> tuple[list[Trip], str | None]:
+    """The trips with clock times after midnight moved to the next day; or as they are, and why."""
+    moved = {} if loader.problems else past_midnight(trips)
+    if not moved:
+        return trips, None
+    if doubt := midnight_doubt(trips, moved):
+        return trips, doubt
+    names = listed(trips[at].name for at in sorted(moved))
+    note(loader.locate(Problem(f"times after midnight are read as the next day's in {names}", "trips")))
+    return [moved.get(at, trip) for at, trip in enumerate(trips)], None
+
+
+def _with_cause(problem: Problem, doubt: str | None) -> Problem:
+    if doubt and NEXT_DAY_CURE in problem.message:
+        return replace(problem, message=f"{problem.message}. That is not assumed, because {doubt}")
+    return problem
 
 
 def _read_settings(loader: Loader) -> tuple[Settings, dict[str, Problem]]:

@@ -19,7 +19,7 @@ from cases.sources import Files, key, open_files, read_bytes
 from cases.tables import Table, parse_table
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
-_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
+SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 _MOST_PROBLEMS = 10_000
 
 
@@ -111,13 +111,13 @@ class Loader:
             fault = "name the folder that holds the tables, or a workbook (.xlsx, .xls or .ods) with a sheet for each"
             raise InputError(Problem(fault, str(self.path)))
         with open_files(self.path, None, limits.WORKBOOK_UNPACKED_BYTES) as files:
-            stems = [stem for stem, suffix in map(os.path.splitext, files.names) if suffix.lower() in _SUFFIXES]
+            stems = [stem for stem, suffix in map(os.path.splitext, files.names) if suffix.lower() in SUFFIXES]
             return self._parse(dict(self._contents(files))), stems
 
     def _contents(self, files: Files) -> Iterator[tuple[str, tuple[str, bytes]]]:
         for name in self._schemas:
             try:
-                if found := next(filter(None, (files.find(name + suffix) for suffix in _SUFFIXES)), None):
+                if found := next(filter(None, (files.find(name + suffix) for suffix in SUFFIXES)), None):
                     yield name, (files.label(found), files.read(found, limits.TABLE_BYTES))
             except InputError as error:
                 self.give_up(name, error.problems)

@@ -1,6 +1,6 @@
 """Plans and yard results as files.
 
-A result's summary lists the files that were written with it. Only those are ever replaced or removed.
+A result's summary lists the files that were written with it. Only those, and its report, are ever replaced or removed.
 """
 
 import json
@@ -16,6 +16,7 @@ from cases.encoding import encodings
 from cases.errors import InputError, Problem
 from cases.loading import WORKBOOKS, Loader
 from cases.output import StrPath, require_writable, write_files
+from cases.pages import is_our_page, page_of
 from cases.plan import ListedTrains, Plan
 from cases.ranges import newer_format
 from cases.schema import Schema, Train
@@ -39,7 +40,9 @@ def write_plan(plan: Plan, path: StrPath) -> None:
 
 
 def write_yard_result(result: YardResult, path: StrPath) -> None:
-    tables = [table for table in schema.YARD_RESULT if getattr(result, table.name)]
+    # A parking of a yard with no rows still gets its table, and only the summary says which that is.
+    own = "stays" if "unparked" in result.summary else "movements" if result.summary.get("status") == "feasible" else ""
+    tables = [table for table in schema.YARD_RESULT if getattr(result, table.name) or table.name == own]
     _write(Path(path), {table.name: sheet(table, getattr(result, table.name)) for table in tables}, result.summary)
 
 
@@ -156,6 +159,8 @@ def _parse_json(label: str, data: bytes) -> dict[str, Any]:
 
 def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any]) -> None:
     earlier = check_destination(path, list(sheets))
+    page = page_of(path)
+    outdated = page.exists() and (earlier or path.is_file()) and is_our_page(page, read_summary(path))
     summary = _plain({"format": FORMAT, **summary})
     if is_workbook(path):
         rows = [
@@ -166,6 +171,8 @@ def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any]) -> 
         files = rendered(sheets)
         files[SUMMARY] = json.dumps(summary | {"files": [*files, SUMMARY]}, indent=2, ensure_ascii=False) + "\n"
         write_files(path, files, remove=earlier)
+    if outdated:
+        page.unlink(missing_ok=True)
 
 
 def _plain(value: Any) -> Any:

@@ -17,9 +17,7 @@ from itertools import islice
 from cases import limits
 from cases.encoding import encodings
 from cases.errors import InputError, Problem
-from cases.sources import Files, key, open_files
-
-__all__ = ["Files", "Table", "key", "open_files", "parse_table"]
+from cases.sources import key
 
 Row = tuple[int, list[str]]
 

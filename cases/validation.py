@@ -16,6 +16,7 @@ Problems = Iterator[Problem]
 Rule = tuple[set[str], Callable[[Any], Problems]]
 
 _SUGGESTIONS = 20
+NEXT_DAY_CURE = "Times after midnight run on past 24:00: if the next day is meant, write"
 
 
 def case_problems(case: Case, broken: Collection[str] = ()) -> list[Problem]:
@@ -100,7 +101,7 @@ def _past_midnight(earlier: int, later: int) -> str:
     """The cure, if `later` looks like a clock time on the next day."""
     if later + DAY - earlier > DAY / 2 or later + DAY < earlier:
         return ""
-    return f". Times after midnight run on past 24:00: if the next day is meant, write {format_time(later + DAY, True)}"
+    return f". {NEXT_DAY_CURE} {format_time(later + DAY, True)}"
 
 
 def _timetable(case: Case) -> Problems:

@@ -4,7 +4,9 @@ import io
 import re
 from collections.abc import Mapping
 from numbers import Real
+from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -38,6 +40,23 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def same_workbook(path: Path, content: bytes) -> bool:
+    """Whether the file is this workbook, apart from when it was written."""
+
+    def parts(source: Path | io.BytesIO) -> dict[str, tuple[int, int]]:
+        with ZipFile(source) as book:
+            return {
+                part.filename: (part.file_size, part.CRC)
+                for part in book.infolist()
+                if part.filename != "docProps/core.xml"
+            }
+
+    try:
+        return parts(path) == parts(io.BytesIO(content))
+    except (BadZipFile, NotImplementedError, ValueError):
+        return False
 
 
 def _cell(page: Any, value: Any, real_flags: bool) -> Any:

@@ -7,8 +7,8 @@ from itertools import pairwise
 from statistics import median
 
 from cases.gtfs.journeys import Journey
-from cases.gtfs.notes import counted
 from cases.gtfs.stops import Stop, straight_km
+from cases.words import counted
 
 UNITS_KM = {"feet": 0.0003048, "metres": 0.001, "km": 1.0, "miles": 1.609344}
 # Track length over the straight lines from stop to stop. Below 1, since stops are only roughly placed.

@@ -9,7 +9,8 @@ from typing import TypeVar
 from cases.errors import InputError, Problem
 from cases.limits import MB
 from cases.output import StrPath
-from cases.tables import Files, Table, open_files, parse_table
+from cases.sources import Files, open_files
+from cases.tables import Table, parse_table
 
 FILE_BYTES = 1000 * MB
 MOST_ROWS = 3_000_000

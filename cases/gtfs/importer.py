@@ -13,7 +13,6 @@ from cases.gtfs.chains import Run, chain
 from cases.gtfs.distances import journey_km
 from cases.gtfs.feed import Feed, open_feed
 from cases.gtfs.journeys import Journey, Listing, read_frequencies, read_journeys, read_listings
-from cases.gtfs.notes import counted, listed
 from cases.gtfs.routes import left_out_notes, read_routes
 from cases.gtfs.services import Calendar
 from cases.gtfs.stand_ins import stand_in_case
@@ -21,6 +20,7 @@ from cases.gtfs.stops import read_stops, station_names
 from cases.limits import ROWS
 from cases.output import StrPath
 from cases.times import DAY, format_time
+from cases.words import counted, listed
 
 MOST_DAYS = 366
 MOST_TRIPS = ROWS["trips"]
@@ -36,9 +36,9 @@ class GtfsImport:
     fewest_trains: int
     notes: tuple[str, ...]
 
-    def write(self, path: StrPath) -> None:
-        """Writes the case with its notes: as a workbook if `path` ends in .xlsx, and else as a folder."""
-        write_case(self.case, path, notes={"notes.txt": "\n".join(self.notes) + "\n"})
+    def write(self, path: StrPath, overwrite: bool = True) -> None:
+        """Writes the case with its notes, as `write_case` does."""
+        write_case(self.case, path, overwrite, notes={"notes.txt": "\n".join(self.notes) + "\n"})
 
 
 def import_gtfs(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cases.case import Case, Settings, Station, Track, Trip, Unit, UnitType
 from cases.generate.stock import depot_stock
-from cases.gtfs.notes import counted
+from cases.words import counted
 
 TRAIN = UnitType("train", length_m=100, seats=300, cost_unit=10_000)
 TRAINS_PER_TRACK = 4

@@ -8,10 +8,17 @@ import click
 
 from cases import read_case
 from cases.examples import examples
-from integration.solving import METHODS, SOLVERS
+from integration.solving import METHODS
 from rollyard.bench.rolling_stock import FLAGS, QUICK_SECONDS, Protocol, Timing, mean_rows, measure, run_rows
 from rollyard.bench.table import Row, check_table_path, format_table, save_table
-from rollyard.cli.options import Seconds, gap_option, time_limit_option
+from rollyard.cli.options import (
+    PATH,
+    Seconds,
+    gap_option,
+    solver_option,
+    table_option,
+    time_limit_option,
+)
 
 LEGEND = """speed_up: published / default. over_floor: default / floor. first_over_floor: default's first plan / floor.
 A capped baseline counts as its cap. first_excess_% is over the best bound, which is the optimum if that was proved."""
@@ -22,7 +29,7 @@ def _runs(ctx: click.Context, param: click.Parameter, text: str) -> list[str]:
 
 
 @click.command("rolling-stock")
-@click.argument("sources", metavar="[CASE]...", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("sources", metavar="[CASE]...", nargs=-1, type=PATH)
 @click.option("--runs", default=",".join(FLAGS), show_default=True, callback=_runs, help="Which of the three to run.")
 @gap_option("0")
 @time_limit_option(600, "For the default and the floor.")
@@ -35,9 +42,9 @@ def _runs(ctx: click.Context, param: click.Parameter, text: str) -> list[str]:
     help=f"Take the median of this many, for runs under {QUICK_SECONDS} s.",
 )
 @click.option("--method", type=click.Choice(METHODS), help="As for solve.")
-@click.option("--solver", type=click.Choice(SOLVERS), help="As for solve.")
+@solver_option(None, "As for solve.")
 @click.option("--threads", type=click.IntRange(1), help="As for solve.")
-@click.option("--out", type=click.Path(path_type=Path), help="Save the rows as .csv or .md, after each case.")
+@table_option
 def command(
     sources: tuple[Path, ...],
     runs: list[str],

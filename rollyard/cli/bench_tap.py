@@ -1,18 +1,17 @@
 """`rollyard bench tap`."""
 
-from importlib.resources import files
 from pathlib import Path
 
 import click
 
-from cases import read_yard
 from rollyard.bench.table import Row, check_table_path, format_table, save_table
-from rollyard.cli.options import time_limit_option
+from rollyard.bench.yards import read_yards
+from rollyard.cli.options import PATH, table_option, time_limit_option
 from rollyard.cli.tap import METHODS
 
 
 @click.command("tap")
-@click.argument("yards", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("yards", nargs=-1, type=PATH)
 @click.option(
     "--method",
     "methods",
@@ -21,7 +20,7 @@ from rollyard.cli.tap import METHODS
     help="Repeat it for several.  [default: all but rematch]",
 )
 @time_limit_option(60, "For each method on each yard.")
-@click.option("--out", type=click.Path(path_type=Path), help="Save the rows as .csv or .md.")
+@table_option
 def command(yards: tuple[Path, ...], methods: tuple[str, ...], time_limit: float, out: Path | None) -> None:
     """Compare the track assignment methods on YARDS, or on the bundled ones.
 
@@ -29,8 +28,7 @@ def command(yards: tuple[Path, ...], methods: tuple[str, ...], time_limit: float
     """
     if out:
         check_table_path(out)
-    paths = yards or [Path(str(files("cases") / "examples/yards/tap"))]
-    data = [read_yard(yard) for path in paths for yard in _yards_in(path)]
+    data = read_yards(yards, "tap", "stays")
     from milp import Budget
     from rollyard.bench.tap import describe, measure, totals
 
@@ -50,9 +48,3 @@ def command(yards: tuple[Path, ...], methods: tuple[str, ...], time_limit: float
         raise SystemExit(1)
     if out:
         save_table(saved, out)
-
-
-def _yards_in(path: Path) -> list[Path]:
-    if any(path.glob("[Tt]racks.*")):
-        return [path]
-    return sorted({table.parent for table in path.glob("*/[Ss]tays.*")}) or [path]

@@ -4,18 +4,16 @@ from pathlib import Path
 
 import click
 
-from cases import read_yard
-from cases.examples import ROOT
 from rollyard.bench.table import check_table_path, format_table, save_table
-from rollyard.cli.options import time_limit_option
-from rollyard.cli.tusp import solver_option
+from rollyard.bench.yards import read_yards
+from rollyard.cli.options import PATH, solver_option, table_option, time_limit_option
 
 
 @click.command("tusp")
-@click.argument("yards", nargs=-1, type=click.Path(path_type=Path))
-@solver_option
+@click.argument("yards", nargs=-1, type=PATH)
+@solver_option("highs", "The engine for the mip method.")
 @time_limit_option(30, "For each method on each yard.")
-@click.option("--out", type=click.Path(path_type=Path), help="Save the rows as .csv or .md.")
+@table_option
 def command(yards: tuple[Path, ...], solver: str, time_limit: float, out: Path | None) -> None:
     """Time the shunting search beside the published MIP on YARDS, or on the bundled ones.
 
@@ -23,12 +21,7 @@ def command(yards: tuple[Path, ...], solver: str, time_limit: float, out: Path |
     """
     if out:
         check_table_path(out)
-    folders = [
-        folder
-        for path in yards or [ROOT / "yards" / "tusp"]
-        for folder in ([] if any(path.glob("[Tt]racks.*")) else _subfolders(path)) or [path]
-    ]
-    data = list(map(read_yard, folders))
+    data = read_yards(yards, "tusp", "movements")
     from milp import Budget
     from rollyard.bench.tusp import measure, totals
 
@@ -45,7 +38,3 @@ def command(yards: tuple[Path, ...], solver: str, time_limit: float, out: Path |
     click.echo(f"{format_table(rows)}\n\n{totals(rows)}")
     if out:
         save_table(rows, out)
-
-
-def _subfolders(path: Path) -> list[Path]:
-    return sorted({table.parent for table in path.glob("*/[Mm]ovements.*")})

@@ -8,11 +8,14 @@ import click
 import cases
 from cases.files import is_yard
 from cases.results import holds_only_summary
+from cases.words import counted
+from rollyard.cli.options import PATH
+from rollyard.outcome import describe_audit
 
 
 @click.command()
-@click.argument("problem", metavar="CASE", type=click.Path(path_type=Path))
-@click.argument("result", metavar="PLAN", type=click.Path(path_type=Path))
+@click.argument("problem", metavar="CASE", type=PATH)
+@click.argument("result", metavar="PLAN", type=PATH)
 def command(problem: Path, result: Path) -> None:
     """Check a plan against its case, or a parking against its yard.
 
@@ -32,13 +35,7 @@ def command(problem: Path, result: Path) -> None:
 def _check_plan(case: cases.Case, plan: cases.Plan) -> bool:
     audit = cases.check_plan(case, plan)
     _verdict("plan", audit.faults)
-    parts = ", ".join(f"{name} {cost:,.2f}" for name, cost in audit.costs.items() if cost)
-    missed = ", ".join(f"{station} lacks {n} of {kind}" for (station, kind), n in audit.missed_targets.items())
-    click.echo(f"Cost            {audit.cost:,.2f}" + (f" ({parts})" if parts else ""))
-    click.echo(f"Units           {audit.units} of {len(case.units)}")
-    click.echo(f"Cancelled trips {len(audit.cancelled)} of {len(case.trips)}")
-    click.echo(f"Missing seats   {sum(audit.missing_seats.values()):,.10g}")
-    click.echo(f"Missed targets  {missed or 'none'}")
+    click.echo(describe_audit(case, audit))
     if audit.faults and all(fault.rule == "summary" for fault in audit.faults):
         click.echo("Only the summary is wrong. After a change by hand, correct it or delete it.", err=True)
     return audit.valid
@@ -59,7 +56,7 @@ def _check_parking(yard: cases.Yard, result: cases.YardResult) -> bool:
 
 
 def _verdict(what: str, faults: Sequence[cases.Fault]) -> None:
-    count = f"{len(faults)} broken rule{'s' * (len(faults) > 1)}"
+    count = counted(len(faults), "broken rule")
     click.echo(f"The {what} is invalid: {count}." if faults else f"The {what} is valid.")
     for fault in faults:
         click.echo(f"  {fault}")

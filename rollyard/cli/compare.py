@@ -6,21 +6,24 @@ from typing import Any
 import click
 
 from cases import read_case
-from integration.solving import SOLVERS
 from rollyard.bench.table import Row, check_table_path, format_table, save_table
-from rollyard.cli.options import gap_option, time_limit_option
-
-PATH = click.Path(path_type=Path)
+from rollyard.cli.options import (
+    PATH,
+    gap_option,
+    solver_option,
+    table_option,
+    time_limit_option,
+)
 
 
 @click.command()
 @click.argument("sources", metavar="CASE...", nargs=-1, required=True, type=PATH)
 @gap_option()
 @time_limit_option(about="For each run.")
-@click.option("--solver", type=click.Choice(SOLVERS), default="scip", show_default=True, help="The MIP engine.")
+@solver_option()
 @click.option("--published", is_flag=True, help="Run both methods as the paper states them.")
 @click.option("--threads", type=click.IntRange(1), help="For each run, as for solve.  [default: all cores]")
-@click.option("--out", type=PATH, help="Save the rows as .csv or .md, after each run.")
+@table_option
 def command(sources: tuple[Path, ...], out: Path | None, **options: Any) -> None:
     """Compare RLM, RFM and planning the trains first.
 

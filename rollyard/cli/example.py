@@ -12,14 +12,15 @@ from cases.errors import nearest
 from cases.examples import INVENTED, Example, examples
 from cases.files import write_texts
 from cases.sheets import is_workbook
+from rollyard.cli.options import PATH, force_option
 
 SITE = "site"
 
 
 @click.command()
 @click.argument("name", required=False)
-@click.option("--out", type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx. [default: NAME]")
-@click.option("--force", is_flag=True, help="Replace tables that are there already.")
+@click.option("--out", type=PATH, help="A folder, or a workbook ending in .xlsx. [default: NAME]")
+@force_option
 def command(name: str | None, out: Path | None, force: bool) -> None:
     """List the bundled examples, or write one out to solve and edit."""
     known = examples()
@@ -36,7 +37,8 @@ def command(name: str | None, out: Path | None, force: bool) -> None:
     size, solver = _write_site(out, force) if name == SITE else _write(known[name], out, force)
     click.echo(f"Wrote {name} ({size}) to {out}")
     click.echo(INVENTED if name == SITE else known[name].source, err=True)
-    click.echo(f"Next: rollyard {solver} {shlex.quote(str(out))} --out {name}-plan", err=True)
+    result = f"{out.resolve().stem}-plan{'.csv' if name == SITE else ''}"
+    click.echo(f"Next: rollyard {solver} {shlex.quote(str(out))} --out {shlex.quote(result)}", err=True)
 
 
 def _write(example: Example, out: Path, force: bool) -> tuple[str, str]:

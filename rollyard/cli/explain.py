@@ -8,15 +8,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import cases
-from integration.solving import SOLVERS
-from rollyard.cli.options import gap_option, time_limit_option
+from rollyard.cli.options import (
+    PATH,
+    gap_option,
+    solver_option,
+    time_limit_option,
+)
+from rollyard.cli.progress import status_line
 from rollyard.report import write_report
 from rollyard.report.page import check_page
 
 if TYPE_CHECKING:
     from rollyard.explanation.records import Explanation
 
-PATH = click.Path(path_type=Path)
 WIDTH = 100
 
 
@@ -24,7 +28,7 @@ WIDTH = 100
 @click.argument("source", metavar="CASE", type=PATH)
 @gap_option("0")
 @time_limit_option(about="For all the solves together. What it leaves open is given as a range.")
-@click.option("--solver", type=click.Choice(SOLVERS), default="scip", show_default=True, help="The MIP engine.")
+@solver_option()
 @click.option("--report", type=PATH, metavar="FILE.html", help="Also draw the best plan, with these sentences.")
 def command(source: Path, report: Path | None, **options: Any) -> None:
     """Say what track order costs, and where.
@@ -52,13 +56,8 @@ def explained(case: cases.Case, plan: cases.Plan | None, **options: Any) -> "Exp
     """`explain`, with a line on the terminal that says what it is doing."""
     from rollyard.explanation.inquiry import explain
 
-    if not sys.stderr.isatty():
-        return explain(case, plan, **options)
-    from rich.console import Console
-    from rich.text import Text
-
-    with Console(stderr=True).status("Starting") as status:
-        return explain(case, plan, on_progress=lambda doing: status.update(Text(doing)), **options)
+    with status_line("Starting", str) as on_progress:
+        return explain(case, plan, on_progress=on_progress, **options)
 
 
 def _wrapped(text: str, bullet: str = "") -> str:

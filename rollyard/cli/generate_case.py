@@ -7,17 +7,12 @@ import click
 
 from cases import write_case
 from cases.generate.suburban import LENGTHS, WEEK, suburban_case
-
-
-def _lengths(ctx: click.Context, param: click.Parameter, text: str | None) -> tuple[float, ...] | None:
-    try:
-        return None if text is None else tuple(map(float, text.split(",")))
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is not a list of lengths, such as 83.78,42.58.") from None
+from rollyard.cli.options import Lengths, force_option, out_option
 
 
 @click.command("case", context_settings={"show_default": True})
-@click.option("--out", required=True, type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx.")
+@out_option
+@force_option
 @click.option("--seed", default=0, help="The same seed and options give the same case.")
 @click.option("--lines", default=6, help="Each has about 175 trips on a weekday.")
 @click.option("--days", default=1, help="Days in a row.")
@@ -26,7 +21,7 @@ def _lengths(ctx: click.Context, param: click.Parameter, text: str | None) -> tu
 )
 @click.option("--connected", is_flag=True, help="Join all lines into one network that shares units.")
 @click.option("--unit-types", type=click.IntRange(1, len(LENGTHS)), help="How many types of unit.  [default: 2]")
-@click.option("--lengths", callback=_lengths, metavar="M,M,...", help="Your own unit lengths, one a type: 84,42.")
+@click.option("--lengths", type=Lengths(), help="Your own unit lengths, one a type: 84,42.")
 @click.option("--max-units", default=2, help="Most units in a train. Loads and the fleet grow with it.")
 @click.option("--tightness", default=0.9, help="Share of a depot's track that is full at night, up to 1.")
 @click.option(
@@ -41,12 +36,12 @@ def _lengths(ctx: click.Context, param: click.Parameter, text: str | None) -> tu
     default="plain",
     help="With peak, trains grow and shrink with the load and nearly the whole fleet runs.",
 )
-def command(out: Path, unit_types: int | None, lengths: tuple[float, ...] | None, **options: Any) -> None:
+def command(out: Path, force: bool, unit_types: int | None, lengths: tuple[float, ...] | None, **options: Any) -> None:
     """Invent a suburban railway: timetable, loads, fleet and depots."""
     if lengths and unit_types not in (None, len(lengths)):
         raise click.UsageError(f"--unit-types is {unit_types}, but --lengths gives {len(lengths)}.")
     case = suburban_case(lengths=lengths or LENGTHS[: unit_types or 2], **options)
-    write_case(case, out)
+    write_case(case, out, overwrite=force)
     click.echo(
         f"Wrote {out}: {len(case.trips):,} trips, {len(case.units):,} units, "
         f"{len(case.tracks):,} tracks in {len(case.stations):,} depots. All of it is invented."

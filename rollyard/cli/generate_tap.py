@@ -7,24 +7,20 @@ import click
 
 from cases import write_yard
 from cases.generate.tap import tap_yard
+from rollyard.cli.options import Lengths, force_option, out_option
 
 
 @click.command("tap", context_settings={"show_default": True})
-@click.option("--out", required=True, type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx.")
+@out_option
+@force_option
 @click.option("--seed", default=0, help="The same seed and options give the same yard.")
 @click.option("--stays", type=click.IntRange(1), default=75, help="How many units come and go.")
 @click.option("--tracks", type=click.IntRange(1), default=6, help="How many dead-end tracks.")
-@click.option("--lengths", default="42,84", metavar="M,M,...", help="The length of each unit type.")
+@click.option("--lengths", type=Lengths(), default="42,84", help="The length of each unit type.")
 @click.option("--crowding", default=2.5, help="Mean units in the depot for each track. More means more conflicts.")
 @click.option("--tightness", default=0.5, help="Share of all track that the units need at the busiest moment.")
-def command(out: Path, lengths: str, **options: Any) -> None:
+def command(out: Path, force: bool, **options: Any) -> None:
     """Invent a yard of stays for rollyard tap."""
-    try:
-        metres = [float(part) for part in lengths.split(",")]
-    except ValueError:
-        raise click.BadParameter(
-            f"{lengths!r} is not a list of metres such as 42,84.", param_hint="--lengths"
-        ) from None
-    yard = tap_yard(lengths=metres, **options)
-    write_yard(yard, out)
+    yard = tap_yard(**options)
+    write_yard(yard, out, overwrite=force)
     click.echo(f"Wrote {out}: {len(yard.stays):,} stays and {len(yard.tracks):,} tracks, all invented.")

@@ -7,12 +7,14 @@ from typing import Any
 import click
 
 from cases.gtfs import import_gtfs
+from rollyard.cli.options import PATH, force_option, out_option
 
 
 @click.command("import-gtfs", context_settings={"show_default": True})
-@click.argument("feed", type=click.Path(path_type=Path))
+@click.argument("feed", type=PATH)
 @click.option("--date", required=True, metavar="YYYY-MM-DD", help="The service day.")
-@click.option("--out", required=True, type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx.")
+@out_option
+@force_option
 @click.option("--days", default=1, help="Service days in a row.")
 @click.option(
     "--min-turn", default=5.0, metavar="MINUTES", help="Shortest time from a train's arrival to its next trip."
@@ -30,14 +32,14 @@ from cases.gtfs import import_gtfs
     help="Only this GTFS number, or rail, metro, tram, bus, ferry or cable. Repeatable.",
 )
 @click.option("--station-radius", default=500.0, metavar="METRES", help="Stops of one name this close are one station.")
-def command(feed: Path, out: Path, **options: Any) -> None:
+def command(feed: Path, out: Path, force: bool, **options: Any) -> None:
     """Make a case from a GTFS feed (a zip or a folder).
 
     Takes the rail, metro and tram trips. The fleet, tracks and costs are invented stand-ins, with which
     `rollyard solve` finds the smallest fleet.
     """
     imported = import_gtfs(feed, **options)
-    imported.write(out)
+    imported.write(out, overwrite=force)
     heading, *notes = imported.notes
     click.echo(heading)
     for note in notes:

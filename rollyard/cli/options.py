@@ -2,11 +2,18 @@
 
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(path_type=Path)
+
+out_option = click.option("--out", type=PATH, required=True, help="A folder, or a workbook ending in .xlsx.")
+force_option = click.option("--force", is_flag=True, help="Replace tables that are there and differ.")
+table_option = click.option("--out", type=PATH, help="Save the rows as .csv or .md.")
 
 
 class Gap(click.ParamType):
@@ -31,6 +38,23 @@ class Seconds(click.ParamType):
         if not seconds >= 0:
             self.fail(f"{value!r} is not a number of seconds.", param, ctx)
         return seconds
+
+
+class Lengths(click.ParamType):
+    name = "m,m,..."
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, ...]:
+        try:
+            return tuple(map(float, value.split(",")))
+        except ValueError:
+            self.fail(f"{value!r} is not a list of lengths, such as 83.78,42.58.", param, ctx)
+
+
+def solver_option(default: str | None = "scip", about: str = "The MIP engine.") -> Decorator:
+    from integration.solving import SOLVERS
+
+    engines = click.Choice(SOLVERS, case_sensitive=False)
+    return click.option("--solver", type=engines, default=default, show_default=True, help=about)
 
 
 def gap_option(default: str = "0.1%") -> Decorator:

@@ -8,12 +8,13 @@ import click
 import cases
 from cases.files import is_yard
 from cases.sources import open_files
+from cases.words import counted
 from rollyard.cli.explain import explained
+from rollyard.cli.options import PATH as PATH
 from rollyard.cli.options import time_limit_option
 from rollyard.report import write_report, write_yard_report
-from rollyard.report.page import check_page, counted
+from rollyard.report.page import check_page
 
-PATH = click.Path(path_type=Path)
 SITE_FILE = "arrDepSequences.csv"
 
 out_option = click.option("--out", type=PATH, required=True, metavar="FILE.html", help="The page to write.")

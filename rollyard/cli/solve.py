@@ -1,22 +1,18 @@
 """`rollyard solve`: plans a case."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 
 import cases
-from cases.output import require_writable
-from cases.results import check_destination
+from cases.pages import is_our_page, page_of
+from cases.results import check_destination, write_summary
 from integration.result import Progress
-from integration.solving import METHODS, SOLVERS, solve
-from rollyard.cli.options import gap_option, time_limit_option
+from integration.solving import METHODS, solve
+from rollyard.cli.options import PATH, gap_option, solver_option, time_limit_option
+from rollyard.cli.progress import status_line
 from rollyard.outcome import describe
-
-PATH = click.Path(path_type=Path)
 
 
 @click.command()
@@ -25,7 +21,7 @@ PATH = click.Path(path_type=Path)
 @click.option(
     "--method", type=click.Choice(METHODS), help="Route last or route first.  [default: rlm; rfm with km limits]"
 )
-@click.option("--solver", type=click.Choice(SOLVERS), default="scip", show_default=True, help="The MIP engine.")
+@solver_option()
 @gap_option()
 @time_limit_option()
 @click.option("--published", is_flag=True, help="Run the method as the paper states it, without our additions.")
@@ -47,7 +43,7 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
         raise click.UsageError("--ignore-parking makes no plan, so there is nothing for --report to draw.")
     case, page = cases.read_case(source), _report_path(report, out)
     check_destination(out)
-    with _progress() as on_progress:
+    with status_line("Building the model", _progress) as on_progress:
         result = solve(case, on_progress=on_progress, **options)
     for note in result.notes:
         click.echo(f"Note: {note}", err=True)
@@ -57,7 +53,7 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
     if result.plan:
         result.plan.write(out)
     else:
-        cases.write_summary(out, result.summary)
+        write_summary(out, result.summary)
     click.echo(describe(case, result))
     click.echo(f"{'Plan' if result.plan else 'Summary':<16}{out}")
     if page and result.plan:
@@ -70,28 +66,18 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
 def _report_path(report: str | None, out: Path) -> Path | None:
     if report is None:
         return None
-    page = (
-        Path(report) if report else out.with_suffix(".html") if out.suffix.lower() == ".xlsx" else out / "report.html"
-    )
-    if page.suffix.lower() not in (".html", ".htm"):
-        raise click.BadParameter(f"{page} does not end in .html.", param_hint="--report")
-    require_writable(page.parent)
+    from rollyard.report.page import check_page
+
+    page = Path(report) if report else page_of(out)
+    check_page(page)
+    if not report and page.exists() and not is_our_page(page):
+        raise cases.InputError(
+            f"{page}: Rollyard did not write this and will not replace it; give --report a file name"
+        )
     return page
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[Progress], None] | None]:
-    """One line on the terminal that is rewritten as the search goes on."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-
-    with Console(stderr=True).status("Building the model") as status:
-
-        def show(progress: Progress) -> None:
-            best = "no plan yet" if progress.cost is None else f"best {progress.cost:,.1f}"
-            gap = "" if progress.gap is None else f"  gap {progress.gap:.2%}"
-            status.update(f"{progress.seconds:.0f} s  {best}  bound {progress.bound:,.1f}{gap}  cuts {progress.cuts}")
-
-        yield show
+def _progress(now: Progress) -> str:
+    best = "no plan yet" if now.cost is None else f"best {now.cost:,.1f}"
+    gap = "" if now.gap is None else f"  gap {now.gap:.2%}"
+    return f"{now.seconds:.0f} s  {best}  bound {now.bound:,.1f}{gap}  cuts {now.cuts}"

@@ -10,12 +10,16 @@ from typing import Any, TypeVar
 import click
 
 from cases import Case, InputError, Start, read_case, read_plan
-from integration.solving import METHODS, SOLVERS
+from integration.solving import METHODS
 from rollyard.bench.table import check_table_path, format_table, save_table
-from rollyard.cli.options import gap_option, time_limit_option
+from rollyard.cli.options import (
+    PATH,
+    gap_option,
+    solver_option,
+    time_limit_option,
+)
 from rollyard.studies.records import StudyRun
 
-PATH = click.Path(path_type=Path)
 Value = TypeVar("Value")
 
 
@@ -36,7 +40,7 @@ Value = TypeVar("Value")
 @click.option(
     "--method", type=click.Choice([*METHODS, "both"]), multiple=True, help="[default: rlm; rfm with km limits]"
 )
-@click.option("--solver", type=click.Choice(SOLVERS), default="scip", show_default=True, help="The MIP engine.")
+@solver_option()
 @gap_option()
 @time_limit_option(about="For each run.")
 @click.option("--published", is_flag=True, help="Run the methods as the paper states them.")

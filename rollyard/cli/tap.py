@@ -6,15 +6,16 @@ import click
 
 from cases import YardResult, read_yard
 from cases.results import check_destination
-from rollyard.cli.options import time_limit_option
+from cases.words import listed
+from rollyard.cli.options import PATH, out_option, time_limit_option
 
 METHODS = ("fast", "bac1", "bac2", "bap", "fel")
 MOST_NAMED = 20
 
 
 @click.command("tap")
-@click.argument("yard", type=click.Path(path_type=Path))
-@click.option("--out", required=True, type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx.")
+@click.argument("yard", type=PATH)
+@out_option
 @click.option(
     "--method",
     type=click.Choice(METHODS, case_sensitive=False),
@@ -48,8 +49,7 @@ def _account(result: YardResult) -> list[str]:
     said, count = result.summary, len(result.stays)
     lines = [f"{said['status']}: {count - said['unparked']:,} of {count:,} stays parked in {said['seconds']:.2f} s"]
     if left := [stay.unit for stay in result.stays if stay.track is None]:
-        more = f" and {len(left) - MOST_NAMED:,} more" if len(left) > MOST_NAMED else ""
-        lines.append(f"Unparked: {', '.join(left[:MOST_NAMED])}{more}")
+        lines.append(f"Unparked: {listed(left, MOST_NAMED)}")
     if said["bound"] < said["unparked"]:
         least = f"at least {said['bound']:,} must be left out" if said["bound"] else "there may be a way to park all"
         lines.append(f"Not proved best: {least}")

@@ -7,20 +7,18 @@ import click
 
 from cases import YardResult, read_yard
 from cases.results import check_destination
-from rollyard.cli.options import Seconds, time_limit_option
-
-solver_option = click.option(
-    "--solver",
-    type=click.Choice(["highs", "scip", "cbc"], case_sensitive=False),
-    default="highs",
-    show_default=True,
-    help="The engine for the mip method.",
+from rollyard.cli.options import (
+    PATH,
+    Seconds,
+    out_option,
+    solver_option,
+    time_limit_option,
 )
 
 
 @click.command("tusp")
-@click.argument("yard", type=click.Path(path_type=Path))
-@click.option("--out", required=True, type=click.Path(path_type=Path), help="A folder, or a workbook ending in .xlsx.")
+@click.argument("yard", type=PATH)
+@out_option
 @click.option(
     "--method",
     type=click.Choice(["search", "mip"], case_sensitive=False),
@@ -28,7 +26,7 @@ solver_option = click.option(
     show_default=True,
     help="Both are exact. mip is the published model, and far slower.",
 )
-@solver_option
+@solver_option("highs", "The engine for the mip method.")
 @time_limit_option(about="Stop after this long, with the verdict unknown.")
 @click.option(
     "--reason-limit",

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from cases import Trip
 from cases.times import format_time
+from cases.words import amount, counted
 from rollyard.explanation.records import CENT, Amount, Blocker, Change, Explanation, Failure
-from rollyard.report.page import amount, counted
 
 
 class Paragraph(NamedTuple):

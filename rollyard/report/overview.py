@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from cases import Audit, Case, Fault, Plan, Trip, Yard, YardResult
 from cases.faults import is_number
 from cases.times import format_time
+from cases.words import amount, counted
 from integration.result import relative_gap
-from rollyard.report.page import amount, counted
 
 STATUS = {
     "optimal": ("Optimal", "no plan is cheaper"),

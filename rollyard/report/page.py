@@ -1,6 +1,7 @@
 """The shell of every page that Rollyard writes: one HTML file, with its styles, scripts and data inside."""
 
 import json
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from cases import InputError
 from cases.errors import Problem
 from cases.output import StrPath, require_writable, write_file
+from cases.pages import stamp
+from cases.words import amount
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -23,19 +26,13 @@ def check_page(path: StrPath) -> None:
     require_writable(path.parent)
 
 
-def write_page(path: StrPath, template: str, **context: Any) -> None:
-    """Fills a file of templates/, which extends base.html. Every value is escaped."""
+def write_page(path: StrPath, template: str, summary: Mapping[str, Any] | None = None, **context: Any) -> None:
+    """Fills a file of templates/, which extends base.html. Every value is escaped.
+
+    `summary` is that of the result which the page draws.
+    """
     check_page(path)
-    write_file(path, _environment().get_template(template).render(context))
-
-
-def amount(value: float) -> str:
-    """To the cent, without trailing zeros."""
-    return f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".")
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{amount(number)} {noun}{'' if number == 1 else 's'}"
+    write_file(path, _environment().get_template(template).render(context, stamp=stamp(summary or {})))
 
 
 @cache

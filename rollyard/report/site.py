@@ -4,8 +4,9 @@ from dataclasses import asdict
 from typing import Any
 
 from cases.output import StrPath
+from cases.words import amount, counted
 from rollyard.report.overview import Concern, Figure, Item, Overview, invalid
-from rollyard.report.page import amount, counted, write_page
+from rollyard.report.page import write_page
 from rollyard.site_schedule import PARTS
 from rsum import Instance
 from rsum.files.layout import format_instant

@@ -40,7 +40,16 @@ def write_report(case: Case, plan: Plan, path: StrPath, explanation: "Explanatio
     }
     paragraphs = explanation.paragraphs() if explanation else []
     overview = plan_overview(case, plan, audit)
-    write_page(path, "plan.html", name=case.name, data=data, filters=filters, overview=overview, paragraphs=paragraphs)
+    write_page(
+        path,
+        "plan.html",
+        plan.summary,
+        name=case.name,
+        data=data,
+        filters=filters,
+        overview=overview,
+        paragraphs=paragraphs,
+    )
     return audit
 
 
@@ -53,7 +62,15 @@ def write_yard_report(yard: Yard, result: YardResult, path: StrPath) -> tuple[Fa
     times += [time for stay in yard.stays for time in (stay.arrival, stay.departure)]
     data = _common(yard.unit_types, kinds, kinds, times, faults)
     data |= {"trips": [], "lines": [], "depots": depot_days(yard.tracks, start, moves), "staysToEnd": bool(yard.stays)}
-    write_page(path, "yard.html", name=yard.name, data=data, filters={}, overview=yard_overview(yard, result, faults))
+    write_page(
+        path,
+        "yard.html",
+        result.summary,
+        name=yard.name,
+        data=data,
+        filters={},
+        overview=yard_overview(yard, result, faults),
+    )
     return faults
 
 

@@ -12,7 +12,8 @@ import openpyxl
 import pytest
 
 import cases
-from cases.tables import open_files, parse_table
+from cases.sources import open_files
+from cases.tables import parse_table
 from cases.times import parse_time
 from tests.cases.stored import STORED, copied, places, refusal
 

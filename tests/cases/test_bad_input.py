@@ -7,7 +7,7 @@ import pytest
 
 import cases
 from cases import limits
-from cases.tables import open_files
+from cases.sources import open_files
 from tests.cases.stored import STORED, copied, places, refusal
 
 FAULTS = [

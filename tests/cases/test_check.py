@@ -6,6 +6,7 @@ import pytest
 
 import cases
 from cases.check_trains import duties
+from cases.results import write_summary
 from tests.cases.stored import STORED, copied, referee_accepts
 
 TRAINS, START, MOVES, SUMMARY = "plan/trains.csv", "plan/start.csv", "plan/moves.csv", "plan/summary.json"
@@ -144,7 +145,7 @@ def test_garbled_plan_gets_a_message(change, status, words, tmp_path, cli):
 
 @pytest.mark.parametrize("problem", ["case", "movements"])
 def test_summary_alone_is_no_valid_result(problem, tmp_path, cli):
-    cases.write_summary(tmp_path, {"status": "infeasible"})
+    write_summary(tmp_path, {"status": "infeasible"})
     assert cli("check", STORED / problem, tmp_path).exit_code == 1
 
 

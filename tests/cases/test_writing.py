@@ -12,6 +12,7 @@ import rollyard
 import rsum
 from cases.examples import examples
 from cases.output import csv_text
+from cases.results import write_summary
 from cases.times import Clock
 from tests.cases.stored import STORED, contents, copied
 
@@ -46,14 +47,14 @@ def test_new_result_replaces_ours_and_leaves_the_rest(tmp_path):
     PLAN.write(tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
     (tmp_path / "stays.csv").write_text("mine too")
-    cases.write_summary(tmp_path, {"status": "infeasible", "bound": float("inf")})
+    write_summary(tmp_path, {"status": "infeasible", "bound": float("inf")})
     assert sorted(contents(tmp_path)) == ["notes.txt", "stays.csv", "summary.json"]
     assert json.loads((tmp_path / "summary.json").read_text())["bound"] is None
 
 
 @pytest.mark.parametrize("name", ["trains.csv", "Moves.CSV", "summary.json"])
 def test_users_file_of_the_same_name_is_not_replaced(tmp_path, name):
-    cases.write_summary(tmp_path, {"status": "unknown"})
+    write_summary(tmp_path, {"status": "unknown"})
     (tmp_path / name).write_text("{}")
     before = contents(tmp_path)
     with pytest.raises(cases.InputError, match=f"{name}.* did not write"):
@@ -67,7 +68,7 @@ def test_problems_own_folder_is_never_spoiled(tmp_path):
     assert cases.check_plan(cases.read_case(root / "case"), cases.read_plan(root / "case")).valid
     with pytest.raises(cases.InputError, match="holds a yard"):
         PARKING.write(root / "movements")
-    cases.write_summary(root / "movements", {"status": "infeasible"})
+    write_summary(root / "movements", {"status": "infeasible"})
     assert contents(root / "movements").items() > contents(STORED / "movements").items()
 
 
@@ -76,7 +77,7 @@ def test_only_our_own_result_workbook_is_replaced(tmp_path):
     with pytest.raises(cases.InputError, match="not a result"):
         PLAN.write(tmp_path / "case.xlsx")
     PLAN.write(tmp_path / "plan.xlsx")
-    cases.write_summary(tmp_path / "plan.xlsx", {"status": "unknown"})
+    write_summary(tmp_path / "plan.xlsx", {"status": "unknown"})
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames == ["summary"]
 
 

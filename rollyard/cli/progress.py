@@ -1,0 +1,21 @@
+"""One line on the terminal that says how a long command is getting on."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+News = TypeVar("News")
+
+
+@contextmanager
+def status_line(first: str, words: Callable[[News], str]) -> Iterator[Callable[[News], None] | None]:
+    """Gives a solver's `on_progress`, which shows each piece of news in `words`; None if there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(first) as status:
+        yield lambda news: status.update(Text(words(news)))
