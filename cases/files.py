@@ -22,13 +22,22 @@ from cases.validation import NEXT_DAY_CURE, case_problems, yard_problems
 from cases.words import listed
 from cases.yard import Yard
 
+# By a table that only this kind of input has: what it is, and which command takes it.
+_KINDS = {
+    "trips": ("a case", "rollyard solve takes cases"),
+    "movements": ("a yard", "rollyard tusp and rollyard tap take yards"),
+    "stays": ("a yard", "rollyard tusp and rollyard tap take yards"),
+    "arrdepsequences": ("a station site", "rollyard site takes those"),
+    "trains": ("a plan", "name its case first"),
+}
+
 
 def read_case(path: StrPath) -> Case:
     """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
     loader = Loader(Path(path), (*schema.CASE, schema.SETTINGS))
     settings, places = _read_settings(loader)
-    if "trips" not in loader.grids and {"movements", "stays"} & set(map(key, loader.names)):
-        raise InputError(Problem("is a yard, not a case; rollyard tusp and rollyard tap take yards", str(path)))
+    if "trips" not in loader.grids:
+        _refuse_other_kinds(loader, "a case")
     tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.CASE}
     if not tables["unit_types"] and "unit_types" not in loader.broken:
         loader.give_up("unit_types", [Problem("has no rows", loader.grids["unit_types"].table.name)])
@@ -52,8 +61,7 @@ def read_yard(path: StrPath) -> Yard:
     _read_settings(loader)
     given = {name for name, grid in loader.grids.items() if grid.table.header}
     if not {"movements", "stays"} & (given | loader.broken):
-        if "trips" in map(key, loader.names):
-            raise InputError(Problem("is a case, not a yard; rollyard solve takes cases", str(path)))
+        _refuse_other_kinds(loader, "a yard")
         loader.give_up("movements", [Problem("a yard needs the table movements or the table stays", str(path))])
     tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.YARD}
     try:
@@ -141,6 +149,13 @@ def _name(path: StrPath) -> str:
     return whole.name if whole.is_dir() else whole.stem
 
 
+def _refuse_other_kinds(loader: Loader, wanted: str) -> None:
+    names = set(map(key, loader.names))
+    found = [kind for table, kind in _KINDS.items() if table in names]
+    if found and found[0][0] != wanted and (found[0][0] != "a plan" or "tracks" not in names):
+        raise InputError(Problem(f"is {found[0][0]}, not {wanted}; {found[0][1]}", str(loader.path)))
+
+
 def _read_past_midnight(loader: Loader, trips: list[Trip]) -> tuple[list[Trip], str | None]:
     """The trips with clock times after midnight moved to the next day; or as they are, and why."""
     moved = {} if loader.problems else past_midnight(trips)
@@ -195,6 +210,12 @@ def _locate(loader: Loader, places: dict[str, Problem], problem: Problem) -> Pro
         return loader.locate(problem)
     place = places.get(problem.column or "") or Problem("", str(loader.path))
     return Problem(problem.message, place.file, place.row, place.column, place.value)
+
+
+def is_input_table(path: Path) -> bool:
+    """Whether the file is one of a case's or a yard's tables."""
+    tables = {key(table.name) for table in (*schema.CASE, *schema.YARD, schema.SETTINGS)}
+    return path.is_file() and _table_name(path.name) in tables and "tracks" in map(_table_name, os.listdir(path.parent))
 
 
 def is_yard(path: StrPath) -> bool:

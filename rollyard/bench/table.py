@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from cases.errors import InputError
+from cases.files import is_input_table
 from cases.output import StrPath, csv_text, require_writable, write_file
 
 Row = Mapping[str, object]
@@ -34,6 +35,8 @@ def check_table_path(path: StrPath) -> None:
         raise InputError(f"{path}: a table is saved as .csv or .md; give the file one of these endings")
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder, where a file is to be written")
+    if is_input_table(Path(path)):
+        raise InputError(f"{path} is a table of a case or a yard, and is not replaced; choose another name")
     require_writable(Path(path).parent)
 
 

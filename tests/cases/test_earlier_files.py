@@ -1,4 +1,4 @@
-"""What the commands do with files that are there already, and with tables that have no rows."""
+"""What the commands do with files that are there already, and with input that is empty or of the wrong kind."""
 
 import openpyxl
 import pytest
@@ -104,6 +104,23 @@ def test_a_case_with_no_trips_or_units_is_planned_with_a_note(tmp_path, cli, cap
     assert cli("explain", tmp_path).exit_code == 0
 
 
-def test_the_gap_is_told_as_a_saving(tmp_path, cli):
+def test_a_search_stopped_at_once_says_how_little_it_knows(tmp_path, cli):
     """With a bound of 0 the gap is 100%, though this plan costs over a thousand times the best."""
-    assert "up to 100.00% cheaper" in cli("solve", TINY, "--out", tmp_path, "--time-limit", 0).stdout
+    done = cli("solve", TINY, "--out", tmp_path, "--time-limit", 0)
+    assert "up to 100.00% cheaper" in done.stdout
+    assert "before it had a plan that runs any trip" in done.stderr
+
+
+def test_a_saved_table_does_not_replace_an_input(tmp_path, cli):
+    cli("example", "tiny", "--out", tmp_path)
+    before = contents(tmp_path)
+    assert cli("compare", tmp_path, "--out", tmp_path / "trips.csv").exit_code == 2
+    assert contents(tmp_path) == before
+
+
+def test_input_of_the_wrong_kind_is_named(tmp_path, cli):
+    cli("solve", TINY, "--out", tmp_path / "plan")
+    cli("example", "site", "--out", tmp_path / "site")
+    assert "is a plan, not a case" in cli("check", tmp_path / "plan", TINY).stderr
+    assert "is a station site, not a case" in cli("solve", tmp_path / "site", "--out", tmp_path / "out").stderr
+    assert "is a station site, not a yard" in cli("tap", tmp_path / "site", "--out", tmp_path / "out").stderr
