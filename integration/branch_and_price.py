@@ -63,22 +63,18 @@ class BranchAndPrice:
         while True:
             best = min(self._open, key=lambda node: node.bound, default=None)
             lowest = best.bound if best else math.inf
-            self.separator.on_bound(min(lowest, self.cutoff))
-            if best is None or lowest >= self.cutoff:
+            self.separator.on_bound(min(lowest, self.part.cutoff))
+            if best is None or lowest >= self.part.cutoff:
                 return True
             if self._core_is_too_small(lowest, first_cost):
                 return False
             node = self._open[-1] if self._open[-1].bound <= lowest + self._plunge_depth(lowest) else best
-            children = self._explore(node) if node.bound < self.cutoff else []
+            children = self._explore(node) if node.bound < self.part.cutoff else []
             self._open.remove(node)
             self._open += reversed(children)
             if not self.nodes:
                 self.penalty = self.master.penalty
             self.nodes += 1
-
-    @property
-    def cutoff(self) -> float:
-        return self.part.cost - self.part.slack
 
     def _core_is_too_small(self, lowest: float, first_cost: float) -> bool:
         """Better plans may lie outside. The search goes on for a first plan unless the root already shows that."""
@@ -87,7 +83,7 @@ class BranchAndPrice:
     def _plunge_depth(self, lowest: float) -> float:
         """How far the newest node's bound may lie above the best one's, and the search still go depth first."""
         if self.part.planned:
-            return 0.5 * (self.cutoff - lowest)
+            return 0.5 * (self.part.cutoff - lowest)
         return (0.25 if self.limited else 0.02) * lowest
 
     def _explore(self, node: Node) -> list[Node]:
@@ -165,14 +161,16 @@ class BranchAndPrice:
                 raise Undecided
             node.bound = max(node.bound, bound)
             if not self.nodes:
-                self.separator.on_bound(min(node.bound, self.cutoff))
-            if node.bound >= self.cutoff:
+                self.separator.on_bound(min(node.bound, self.part.cutoff))
+            if node.bound >= self.part.cutoff:
                 return None
             fractional = not self.flow.model.is_integral(values[: self.flow.model.column_count])
             diving = not self.part.planned and rounds >= ROUNDS_IN_A_DIVE
             close = not self.limited or (matched and (diving or objective - node.bound < TAILING_OFF * objective))
             if (matched and not added) or (fractional and close and rounds >= ROUNDS_BEFORE_BRANCHING):
                 break
-            if not added or (not matched and rounds % ROUNDS_IN_A_DIVE == 0 and master.penalty < self.cutoff / 100):
+            if not added or (
+                not matched and rounds % ROUNDS_IN_A_DIVE == 0 and master.penalty < self.part.cutoff / 100
+            ):
                 master.set_penalty(master.penalty * 8)
         return np.r_[values, np.zeros(master.program.column_count - len(values))]

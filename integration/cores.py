@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import count
 
+from integration.dive import dive
 from integration.part import Part
 from integration.separation import DepotSeparator
 from integration.ties import nudged
@@ -15,10 +16,10 @@ from rsp.relaxation import Relaxation
 # Changes per connection in the first core, and how much each core may outgrow the last.
 FIRST_CORE = 2.5
 CORE_GROWTH = 2.5
-FIRST_PLAN_GAP = 0.01
 # Seconds for one depot check and for one core. Each grows fourfold whenever it turns out too short.
 FIRST_PATIENCE = 0.25
 FIRST_SLICE = 5.0
+HEURISTIC_GAP = 0.01
 
 
 class CoreSearch(Part):
@@ -27,74 +28,95 @@ class CoreSearch(Part):
     A core is the changes for which that is below some value, so it holds every plan that costs less.
     """
 
+    relaxation: Relaxation
     patience = FIRST_PATIENCE
+    # Whether the method works on the flow model, whose rounding gives it a first plan.
+    on_flows = False
 
     def steps(self, budget: Budget) -> Iterator[None]:
-        relaxation = self.relax(budget)
+        self._relax(budget)
         size = FIRST_CORE * len(self.network.connections)
         seconds, stalled = max(FIRST_SLICE, size / 1000), False
-        tied = (relaxation.detours <= 1e-6).sum() > 1.5 * size
+        tied = (self.relaxation.detours <= 1e-6).sum() > 1.5 * size
         for attempt in count():
-            if ((tied and attempt == 0) or stalled) and not self.has_limits:
+            heuristics = not self.has_limits and (self.on_flows or tied or stalled)
+            if heuristics and not self.planned:
                 yield
-                patient = seconds if self.planned else 6 * seconds
-                self._look_for_plan(self._core(relaxation, size), relaxation.bound, attempt, budget.within(patient))
+                self._dive(size, attempt if tied else None, budget.within(2 * seconds))
+            if heuristics and (stalled or (tied and attempt == 0)):
+                yield
+                self._solve_nudged(size, attempt, budget.within(2 * seconds))
             yield
-            core, time_slice = self._core(relaxation, size), budget.within(seconds)
-            if self._solve_core(core, relaxation, time_slice, light=not stalled):
+            core, time_slice = self._core(size), budget.within(seconds)
+            if self._solve_core(core, time_slice, light=not stalled):
                 return
             if stalled := time_slice.spent:
                 seconds *= 4
-            else:
+            if not stalled or not (self.planned or self.has_limits):
                 size = CORE_GROWTH * max(size, core.sum())
 
-    def search(self, separator: DepotSeparator, gap: float, cutoff: float, light: bool) -> bool:
+    def search(self, separator: DepotSeparator, cutoff: float, light: bool) -> bool:
         """Searches the separator's model for plans below the cutoff. True if nothing in it is left to find."""
         raise NotImplementedError
-
-    def at_root(self, separator: DepotSeparator, point: Vector) -> None:
-        """Hears of the relaxation's solution."""
-
-    def relax(self, budget: Budget) -> Relaxation:
-        """Adds packing and digging rows while they raise the bound enough to matter."""
-        flow = FlowModel(self.network)
-        relaxation, separator = Relaxation(flow), DepotSeparator(self, flow, budget, self.patience)
-        enough, last = self.options.gap / 10, -math.inf
-        while relaxation.solve(budget, enough):
-            self.prove(relaxation.bound)
-            point = relaxation.values
-            rows = separator.at_fractional(point)
-            if not rows:
-                self.at_root(separator, point)
-            if not rows or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
-                break
-            relaxation.add_rows(rows)
-            last = relaxation.bound
-        self.prove(relaxation.bound)
-        return relaxation
-
-    def _core(self, relaxation: Relaxation, size: float) -> Vector:
-        worthwhile = max(0.0, self.cost - self.slack - relaxation.bound) + 1e-6
-        return relaxation.detours <= min(smallest(relaxation.detours, size), worthwhile)
 
     def separator(self, core: Vector, budget: Budget) -> DepotSeparator:
         flow = FlowModel(self.network, self.network.changes[core], spare_steps=self.options.parking)
         separator = DepotSeparator(self, flow, budget, self.patience)
         flow.model.add_rows(separator.known_rows())
+        if self.on_flows:
+            separator.add_openings()
         return separator
 
-    def _look_for_plan(self, core: Vector, bound: float, seed: int, budget: Budget) -> None:
-        separator = CoreSearch.separator(self, core, budget)
-        separator.outside = -math.inf
-        model = nudged(separator.flow, bound, seed)
-        solve(model, "highs", budget=budget, gap=FIRST_PLAN_GAP, separator=separator, light=seed == 0)
+    def _relax(self, budget: Budget) -> None:
+        """Adds packing and digging rows while they raise the bound enough to matter."""
+        flow = FlowModel(self.network)
+        self.relaxation = relaxation = Relaxation(flow)
+        separator = DepotSeparator(self, flow, budget, self.patience)
+        enough, last = self.options.gap / 10, -math.inf
+        while relaxation.solve(budget, enough):
+            self.prove(relaxation.bound)
+            point = relaxation.values
+            rows = separator.at_fractional(point)
+            if self.on_flows and not rows and flow.model.is_integral(point):
+                separator.accepts(flow.model.rounded(point))
+            if not rows or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
+                break
+            relaxation.add_rows(rows)
+            last = relaxation.bound
+        self.prove(relaxation.bound)
 
-    def _solve_core(self, core: Vector, relaxation: Relaxation, budget: Budget, light: bool) -> bool:
+    def _core(self, size: float) -> Vector:
+        worthwhile = max(0.0, self.cutoff - self.relaxation.bound) + 1e-6
+        return self.relaxation.detours <= min(smallest(self.relaxation.detours, size), worthwhile)
+
+    def _solve_core(self, core: Vector, budget: Budget, light: bool) -> bool:
         """True if that settles the part."""
-        cutoff, separator = self.cost - self.slack, self.separator(core, budget)
-        separator.outside = min(cutoff, relaxation.bound + float(relaxation.detours[~core].min(initial=math.inf)))
-        gap = self.options.gap if self.planned else max(self.options.gap, FIRST_PLAN_GAP)
-        searched = self.search(separator, gap, cutoff, light)
+        cutoff, separator = self.cutoff, self.separator(core, budget)
+        nearest_outside = float(self.relaxation.detours[~core].min(initial=math.inf))
+        separator.outside = min(cutoff, self.relaxation.bound + nearest_outside)
+        searched = self.search(separator, cutoff, light)
+        if separator.needs_opening:
+            return self._solve_core(core, budget, light)
         if separator.set_aside:
             self.patience *= 4
         return searched and not separator.set_aside and separator.outside >= cutoff
+
+    def _heuristic(self, size: float, budget: Budget) -> DepotSeparator:
+        separator = CoreSearch.separator(self, self._core(size), budget)
+        separator.outside = -math.inf
+        return separator
+
+    def _dive(self, size: float, seed: int | None, budget: Budget) -> None:
+        """With a seed, ties are broken first."""
+        separator, bound = self._heuristic(1.2 * size, budget), self.relaxation.bound
+        separator.patience /= 4
+        reward = max(smallest(self.relaxation.detours, size), bound / len(self.network.connections) / 10)
+        dive(separator, separator.flow.model if seed is None else nudged(separator.flow, bound, seed), reward)
+        if separator.needs_opening:
+            self._dive(size, seed, budget)
+
+    def _solve_nudged(self, size: float, seed: int, budget: Budget) -> None:
+        """HiGHS's own heuristics often find what a stalled branch-and-cut does not."""
+        separator = self._heuristic(size, budget)
+        model, gap = nudged(separator.flow, self.relaxation.bound, seed), min(HEURISTIC_GAP, 1 - self.bound / self.cost)
+        solve(model, "highs", budget=budget, gap=gap / 2, separator=separator, light=seed == 0)

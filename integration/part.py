@@ -71,6 +71,10 @@ class Part:
         return max(self.options.tolerance, self.options.gap * self.cost)
 
     @property
+    def cutoff(self) -> float:
+        return self.cost - self.slack
+
+    @property
     def finished(self) -> bool:
         return self.ended or self.cost - self.bound <= self.slack * (1 + 1e-9) + 1e-7
 

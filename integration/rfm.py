@@ -33,7 +33,7 @@ class RouteFirst(CoreSearch):
         self._held = core
         return super().separator(core, budget)
 
-    def search(self, separator: DepotSeparator, gap: float, cutoff: float, light: bool) -> bool:
+    def search(self, separator: DepotSeparator, cutoff: float, light: bool) -> bool:
         if not self._tree or self._tree.separator is not separator:
             self._tree = BranchAndPrice(separator)
         return self._tree.run()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from integration.cores import CoreSearch
 from integration.part import Part
 from integration.separation import DepotSeparator
-from milp import Budget, Vector, solve
+from milp import Budget, solve
 from rsp.flow import FlowModel
 from tusp.depot import Depot, Verdict
 
@@ -16,7 +16,7 @@ class PublishedRouteLast(Part):
 
     def steps(self, budget: Budget) -> Iterator[None]:
         flow = FlowModel(self.network, spare_steps=self.options.parking)
-        branch_and_cut(DepotSeparator(self, flow, budget), self.options.gap, math.inf, light=False)
+        branch_and_cut(DepotSeparator(self, flow, budget), math.inf, light=False)
         yield
 
     def solve_depot(self, depot: Depot, budget: Budget) -> Verdict:
@@ -26,22 +26,20 @@ class PublishedRouteLast(Part):
 
 
 class RouteLast(CoreSearch):
-    def at_root(self, separator: DepotSeparator, point: Vector) -> None:
-        if separator.flow.model.is_integral(point):
-            separator.accepts(separator.flow.model.rounded(point))
+    on_flows = True
 
-    def search(self, separator: DepotSeparator, gap: float, cutoff: float, light: bool) -> bool:
-        return branch_and_cut(separator, gap, cutoff, light) and gap == self.options.gap
+    def search(self, separator: DepotSeparator, cutoff: float, light: bool) -> bool:
+        return branch_and_cut(separator, cutoff, light)
 
 
-def branch_and_cut(separator: DepotSeparator, gap: float, cutoff: float, light: bool) -> bool:
+def branch_and_cut(separator: DepotSeparator, cutoff: float, light: bool) -> bool:
     """True if the engine reached the gap, or proved that nothing is below the cutoff."""
     options = separator.part.options
     answer = solve(
         separator.flow.model,
         options.solver,
         budget=separator.budget,
-        gap=gap,
+        gap=options.gap,
         absolute_gap=options.tolerance / 2,
         cutoff=cutoff,
         separator=separator,

@@ -20,6 +20,8 @@ from milp import Budget
 from rsp.parts import independent_parts
 
 OPTIMAL_WITHIN = 0.01
+# The first plan that is proved this close is checked at once, and its time is noted.
+FIRST_PLAN_GAP = 0.02
 # Placing the starting units may overrun a time limit by this much, since without them there is no plan at all.
 START_SECONDS = 2.0
 TIDY_SECONDS = 2.0
@@ -48,7 +50,7 @@ class Run:
                 return False
             if self._is_close(progress.cost, progress.bound):
                 return True
-            if not self._first_plan and self.options.parking:
+            if not self._first_plan and self.options.parking and (progress.gap or 0) <= FIRST_PLAN_GAP:
                 self._note_plan(self._checked(self._schedules())[1].cost)
             return False
 

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from integration.no_good import Demands
+from integration.no_good import Demands, NoGood
+from integration.opening import add_opening, has_opening
 from integration.part import Cut, Part
 from integration.schedule import Parked, Schedule
 from milp import Budget, Row, Separator, Undecided, Vector
 from rsp.flow import FlowModel
 from tusp.depot import Verdict
+
+FAILURES_BEFORE_OPENING = 3
+OPENING_MARGIN = 8
 
 
 class DepotSeparator(Separator):
@@ -25,6 +29,9 @@ class DepotSeparator(Separator):
         self.set_aside = False
         # The least cost of the plans that this model leaves out.
         self.outside = math.inf
+        # True once the search was stopped so that it can begin again with an opening.
+        self.needs_opening = False
+        self._opened: dict[int, float] = {}
 
     @property
     def cuts_fractional(self) -> bool:
@@ -32,6 +39,22 @@ class DepotSeparator(Separator):
 
     def known_rows(self) -> list[Row]:
         return [cut.row(inventory) for inventory, cuts in zip(self.flow.inventories, self.part.cuts) for cut in cuts]
+
+    def add_openings(self) -> None:
+        """Puts into the model the opening of each depot where several plans have failed in it."""
+        for depot, (check, inventory) in enumerate(zip(self.part.checks, self.flow.inventories)):
+            slots = self._failed_opening(depot)
+            if slots and has_opening(check, inventory):
+                add_opening(self.flow.model, check, inventory, slots)
+            self._opened[depot] = slots if has_opening(check, inventory) else math.inf
+
+    def _failed_opening(self, depot: int, beyond: float = 0) -> int:
+        """How many slots of this depot's opening are worth following."""
+        slots = self.part.checks[depot].depot.slots
+        failures = [cut.demands.blocks for cut in self.part.cuts[depot] if isinstance(cut, NoGood)]
+        lengths = [len(blocks) for blocks in failures if all(slot.out for slot, block in zip(slots, blocks) if block)]
+        lengths = [length for length in lengths if length > beyond]
+        return min(len(slots), max(lengths) + OPENING_MARGIN) if len(lengths) >= FAILURES_BEFORE_OPENING else 0
 
     def on_bound(self, bound: float) -> None:
         if not self.set_aside:
@@ -44,6 +67,9 @@ class DepotSeparator(Separator):
         if rows := list(self.at_fractional(point)):
             return rows
         rows, depots = self.no_goods(point)
+        if rows and any(self._failed_opening(depot, slots) for depot, slots in self._opened.items()):
+            self.needs_opening = True
+            raise Undecided
         if not rows:
             self.offer(point, depots)
         return rows

@@ -20,6 +20,18 @@ LAZY_SETTINGS = {
     "constraints/components/propfreq": -1,
 }
 
+LIGHT_SETTINGS = {
+    "presolving/maxrestarts": 0,
+    "misc/usesymmetry": 0,
+    "conflict/enable": False,
+    "separating/maxroundsroot": 3,
+    "separating/maxrounds": 0,
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/sbiterofs": 500,
+    "branching/relpscost/initcand": 8,
+    "branching/relpscost/inititer": 30,
+}
+
 
 class Problem:
     """A model as SCIP holds it. Fixed columns are left out, which saves most of the building."""
@@ -158,7 +170,7 @@ def _configure(scip: Any, request: Request) -> None:
         scip.setPresolve(SCIP_PARAMSETTING.FAST)
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         scip.setSeparating(SCIP_PARAMSETTING.FAST)
-        scip.setParams({"presolving/maxrestarts": 0, "misc/usesymmetry": 0})
+        scip.setParams(LIGHT_SETTINGS)
     scip.setParams({"limits/gap": request.gap, "limits/absgap": request.absolute_gap, "misc/catchctrlc": False})
     scip.setParam("limits/time", min(request.budget.left, 1e20))
     if request.cutoff < math.inf:

@@ -18,6 +18,7 @@ class Traffic:
         change = np.arange(len(slot)) + np.repeat(first - (np.cumsum(sizes) - sizes), sizes)
         block = np.where(self.out[slot], changes.coming_out[change], changes.going_in[change])
         self.slot, self.change, self.block = slot[block > 0], change[block > 0], block[block > 0]
+        self._choices = sizes
         self.units = network.compositions.counts[self.block]
         self.sign = np.where(self.out[self.slot], -1, 1)
         # The entries of slots before s are the first `edge[s]`.
@@ -27,6 +28,11 @@ class Traffic:
         """Slots by types: the units that each slot moves."""
         running = np.cumsum(self.units * point[self.change, None], axis=0)
         return np.diff(np.vstack([np.zeros(self.units.shape[1]), running])[self.edge], axis=0)
+
+    def offered(self, slot: int) -> set[int]:
+        """The blocks that a slot can move, with 0 if it can move none."""
+        blocks = self.block[self.edge[slot] : self.edge[slot + 1]].tolist()
+        return {*blocks, 0} if len(blocks) < self._choices[slot] else set(blocks)
 
     def blocks(self, point: Vector) -> Vector:
         """The composition that each slot moves at an integer point; 0 for none."""
