@@ -36,11 +36,12 @@ class CoreSearch(Part):
     def steps(self, budget: Budget) -> Iterator[None]:
         self._relax(budget)
         size = FIRST_CORE * len(self.network.connections)
-        seconds, stalled = max(FIRST_SLICE, size / 1000), False
+        seconds, stalled = max(FIRST_SLICE, size / 400), False
         tied = (self.relaxation.detours <= 1e-6).sum() > 1.5 * size
         for attempt in count():
             heuristics = not self.has_limits and (self.on_flows or tied or stalled)
-            if heuristics and not self.planned:
+            # In a large model each round of a dive costs as much as the engine's whole presolved root.
+            if heuristics and not self.planned and (attempt or not self.relaxation.large):
                 yield
                 self._dive(size, attempt if tied else None, budget.within(2 * seconds))
             if heuristics and (stalled or (tied and attempt == 0)):
@@ -79,7 +80,8 @@ class CoreSearch(Part):
             rows = separator.at_fractional(point)
             if self.on_flows and not rows and flow.model.is_integral(point):
                 separator.accepts(flow.model.rounded(point))
-            if not rows or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
+            # The interior point method starts from scratch, so the core finds the remaining rows sooner.
+            if not rows or relaxation.rough or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
                 break
             relaxation.add_rows(rows)
             last = relaxation.bound

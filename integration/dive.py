@@ -13,8 +13,8 @@ BATCH = 0.15
 def dive(separator: DepotSeparator, model: Model, reward: float) -> None:
     """Each round rewards the likeliest change at the earliest connections that are in doubt.
 
-    `model` is the separator's, perhaps with other costs. A reward, unlike a fixing, gives way to a cut or to a much dearer day.
-    One that is not taken up becomes a penalty.
+    `model` is the separator's, perhaps with other costs. A reward, unlike a fixing, gives way to a cut or to a much
+    dearer day. One that is not taken up becomes a penalty.
     """
     flow, network = separator.flow, separator.flow.network
     program, changes = LinearProgram(model, presolve=False), flow.changes

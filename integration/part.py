@@ -18,6 +18,8 @@ from rsp.network import Network
 from tusp.depot import Depot, Status, Verdict
 
 Cut = CountingCut | NoGood
+# Legs.
+SMALL = 30
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ class Part:
 
     @property
     def cutoff(self) -> float:
-        return self.cost - self.slack
+        """Only plans below this are looked for. A small part is proved outright if that happens on the way."""
+        return self.cost - (self.options.tolerance if len(self.network.legs) <= SMALL else self.slack)
 
     @property
     def finished(self) -> bool:

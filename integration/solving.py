@@ -50,6 +50,8 @@ def solve_run(
     on_progress: Callable[[Progress], None] | None = None,
 ) -> "tuple[Result, Run]":
     """`solve`, and also the run, whose parts hold the schedules."""
+    if not isinstance(case, Case):
+        raise TypeError(f"solve takes a Case, such as read_case gives, not {type(case).__name__}")
     _require_sense(method, solver, gap, time_limit, threads)
     from milp import Budget
 
