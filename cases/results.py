@@ -27,7 +27,7 @@ from cases.yard import YardResult
 SUMMARY = "summary.json"
 PLAN_TABLES = tuple(table.name for table in schema.PLAN)
 YARD_TABLES = tuple(table.name for table in schema.YARD_RESULT)
-_RESULT_FILES = {SUMMARY, *(f"{name}.csv" for name in PLAN_TABLES + YARD_TABLES)}
+_RESULT_FILES = {SUMMARY, "matching.csv", *(f"{name}.csv" for name in PLAN_TABLES + YARD_TABLES)}
 
 
 def write_plan(plan: Plan, path: StrPath) -> None:

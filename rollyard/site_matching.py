@@ -9,7 +9,7 @@ MOST_NAMED = 10
 
 
 def describe(instance: Instance, result: MatchResult) -> str:
-    proof = f"at most {result.gap:.2%} above the best" if result.bound else "nothing is proved about the best"
+    proof = f"another may be up to {result.gap:.2%} cheaper" if result.bound else "nothing is proved about the best"
     left, jobs = result.uncovered, Counter(job.day for match in result.matching.values() for job in match.jobs)
     more = f" and {len(left) - MOST_NAMED:,} more" if len(left) > MOST_NAMED else ""
     daily = ", ".join(str(jobs[day + 1]) for day in range(instance.parameters.nb_days))

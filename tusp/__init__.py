@@ -1,1 +1,3 @@
 """The train unit shunting problem: one depot, in which any unit of a type may serve a departure."""
+
+__all__: list[str] = []

@@ -10,7 +10,6 @@ import click
 import cases
 from cases.errors import nearest
 from cases.examples import INVENTED, Example, examples
-from cases.files import write_texts
 from cases.sheets import is_workbook
 from rollyard.cli.options import PATH, force_option
 
@@ -53,17 +52,13 @@ def _write(example: Example, out: Path, force: bool) -> tuple[str, str]:
 
 
 def _write_site(out: Path, force: bool) -> tuple[str, str]:
-    from tempfile import TemporaryDirectory
-
     from rsum import write_instance
-    from rsum.generate import generate_site
+    from rsum.generate import example_site
 
     if is_workbook(out):
         raise click.UsageError("A station site is a folder of files, not a workbook.")
-    site = generate_site()
-    with TemporaryDirectory() as draft:
-        write_instance(site, draft)
-        write_texts(out, {file.name: file.read_text(encoding="utf-8") for file in Path(draft).iterdir()}, force)
+    site = example_site()
+    write_instance(site, out, overwrite=force)
     return f"{len(site.departures)} departures", "site solve"
 
 

@@ -3,13 +3,13 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import ParamSpec
 
-News = TypeVar("News")
+News = ParamSpec("News")
 
 
 @contextmanager
-def status_line(first: str, words: Callable[[News], str]) -> Iterator[Callable[[News], None] | None]:
+def status_line(first: str, words: Callable[News, str]) -> Iterator[Callable[News, None] | None]:
     """Gives a solver's `on_progress`, which shows each piece of news in `words`; None if there is no terminal."""
     if not sys.stderr.isatty():
         yield None
@@ -18,4 +18,8 @@ def status_line(first: str, words: Callable[[News], str]) -> Iterator[Callable[[
     from rich.text import Text
 
     with Console(stderr=True).status(first) as status:
-        yield lambda news: status.update(Text(words(news)))
+
+        def show(*news: News.args, **named: News.kwargs) -> None:
+            status.update(Text(words(*news, **named)))
+
+        yield show

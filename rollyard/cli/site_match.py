@@ -1,24 +1,20 @@
 """`rollyard site match`."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
 import click
 
-from rollyard.cli.options import gap_option, time_limit_option
+from rollyard.cli.options import PATH, gap_option, time_limit_option
+from rollyard.cli.progress import status_line
 
 METHODS = ("default", "mip", "bap", "assignment", "greedy-ip", "greedy")
 
 
 @click.command("match", context_settings={"show_default": True})
-@click.argument("source", metavar="INSTANCE", type=click.Path(path_type=Path))
-@click.option(
-    "--out", required=True, type=click.Path(path_type=Path), help="A folder for the matching and its summary."
-)
+@click.argument("source", metavar="INSTANCE", type=PATH)
+@click.option("--out", required=True, type=PATH, help="A folder for the matching and its summary.")
 @click.option("--method", type=click.Choice(METHODS, case_sensitive=False), default="default", help="See above.")
 @gap_option("1%")
 @time_limit_option()
@@ -53,19 +49,12 @@ def command(source: Path, out: Path, time_limit: float, turnaround: int, **optio
     from rsum.matching.result import check_folder
 
     check_folder(out)
-    with Budget().catching_interrupt(), _progress() as progress:
+    with Budget().catching_interrupt(), status_line("Matching", _words) as progress:
         left = max(0, started + time_limit - monotonic())
         result = match_departures(instance, time_limit=left, turnaround=60 * turnaround, progress=progress, **options)
         result.write(out)
     click.echo(f"{describe(instance, result)}\nWrote {out}")
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[float, float], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-
-    with Console(stderr=True).status("Matching") as status:
-        yield lambda cost, bound: status.update(f"best {cost:,.0f}  bound {bound:,.0f}")
+def _words(cost: float, bound: float) -> str:
+    return f"best {cost:,.0f}  bound {bound:,.0f}"

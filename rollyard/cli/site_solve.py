@@ -1,18 +1,19 @@
 """`rollyard site solve`: schedules every unit's movements through a station."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
 import click
 
+from cases.files import is_input_table
 from cases.output import require_writable
-from rollyard.cli.options import time_limit_option
+from rollyard.cli.options import PATH, time_limit_option
+from rollyard.cli.progress import status_line
 from rollyard.site_schedule import describe
 from rsum import read_instance
+from rsum.files.layout import COLUMNS
 
 METHODS = ("default", "constructive", "annealing", "propagation")
 START_AND_EXIT = 0.3  # seconds of the time limit that Python needs outside this command
@@ -29,7 +30,7 @@ def search_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @click.command()
-@click.argument("source", metavar="INSTANCE", type=click.Path(path_type=Path))
+@click.argument("source", metavar="INSTANCE", type=PATH)
 @click.option("--out", type=click.Path(path_type=Path, dir_okay=False), required=True, help="The solution's CSV file.")
 @click.option("--method", type=click.Choice(METHODS), default="default", show_default=True, help="See above.")
 @time_limit_option(about="Seconds in all, reading and writing included.")
@@ -48,10 +49,15 @@ def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
     started = monotonic()
     deadline, instance = started + time_limit - START_AND_EXIT, read_instance(source)
     require_writable(out.parent)
+    if is_input_table(out) or _is_site_file(out, source):
+        raise click.BadParameter(f"{out} is input, which the schedule would replace.", param_hint="--out")
     from milp.budget import Budget
     from rsum.schedule.solve import schedule_site
 
-    with Budget().catching_interrupt(), _progress(len(instance.departures)) as progress:
+    def words(cost: float, covered: int) -> str:
+        return f"best {cost:,.0f}  {covered:,} of {len(instance.departures):,} departures"
+
+    with Budget().catching_interrupt(), status_line("Building a first schedule", words) as progress:
         result = schedule_site(instance, time_limit=max(0, deadline - monotonic()), progress=progress, **options)
         result.schedule.write(out)
     if result.interrupted:
@@ -62,12 +68,5 @@ def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
     click.echo(f"Schedule        {out}")
 
 
-@contextmanager
-def _progress(departures: int) -> Iterator[Callable[[float, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-
-    with Console(stderr=True).status("Building a first schedule") as status:
-        yield lambda cost, covered: status.update(f"best {cost:,.0f}  {covered:,} of {departures:,} departures")
+def _is_site_file(path: Path, source: Path) -> bool:
+    return path.exists() and (path.samefile(source) or path.stem.casefold() in map(str.casefold, COLUMNS))

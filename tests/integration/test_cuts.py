@@ -1,17 +1,24 @@
 """No cut removes a plan that can be parked."""
 
 import itertools
+import random
 from collections import Counter
 
 import numpy as np
 import pytest
 
+from cases.generate.starts import random_start
+from cases.generate.suburban import suburban_case
 from integration.no_good import Demands, NoGood
+from integration.opening import Digging, add_opening, has_opening
 from integration.part import Options, Part
 from integration.solving import solve_run
+from integration.unit_digging import UnitDigging
 from milp import Budget, LinearProgram
 from rsp.flow import FlowModel
-from tests.integration.tiny import tiny_case, valid_plans
+from tests.integration.tiny import optimum, tiny_case, valid_plans
+from tusp.depot import Depot, DepotTrack, Shunt
+from tusp.search import search
 
 CASES = [tiny_case(seed) for seed in range(12)]
 CASES += [tiny_case(seed, two_ended=seed % 3 > 0, whole=seed % 3 < 2) for seed in range(33, 45)]
@@ -53,6 +60,8 @@ def test_every_parkable_plan_keeps_every_row(case):
         for check, inventory, cuts in zip(part.checks, flow.inventories, part.cuts):
             places = itertools.product(range(len(check.depot.slots) + 1), range(len(check.counting.limit)))
             rows = [cut.row(inventory) for cut in (*cuts, *itertools.starmap(check.counting.cut, places))]
+            if has_opening(check, inventory):
+                add_opening(flow.model, check, inventory, len(check.depot.slots))
             parkable = {demands_of(plan, part.network, check.depot) for _, plan in valid_plans(case)}
             for demands in sorted(parkable)[:: 1 + len(parkable) // 12]:
                 point = point_with(flow, inventory, demands)
@@ -73,3 +82,42 @@ def test_a_no_good_cuts_off_just_the_demands_that_begin_like_its_own(case):
             alike = demands.spares == failed.spares and demands.blocks[:slots] == failed.blocks[:slots]
             assert (row.violation(point) > 0.5) == alike
     assert part.cancel_everything(Budget()) == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_an_opening_has_a_way_to_dig_just_where_the_depot_search_has(seed):
+    rng = random.Random(seed)
+    tracks = tuple(
+        DepotTrack(9, rng.random() < 0.3, tuple(rng.choices(range(3), k=rng.randrange(6)))) for _ in range(3)
+    )
+    digging, ways, moves = Digging(tracks, 3), 1, ()
+    for _ in range(40):
+        move = Shunt(True, tuple(rng.choices(range(3), k=rng.choice((1, 1, 2)))))
+        feasible = search(Depot((1, 1, 1), tracks, (*moves, move)), Budget()).status == "feasible"
+        assert bool(digging.after(ways, move.types)) == feasible
+        if feasible:
+            ways, moves = digging.after(ways, move.types), (*moves, move)
+
+
+@pytest.mark.parametrize("widest", [1, 200])
+def test_openings_leave_the_optimum_of_a_stacked_weekend_as_it_is(monkeypatch, widest):
+    case = random_start(suburban_case(1, lines=1, first_day="sat", pricing="peak"), 4)
+    monkeypatch.setattr("integration.separation.has_opening", lambda *_: False)
+    without = solve_run(case, gap=0)[0]
+    monkeypatch.undo()
+    monkeypatch.setattr("integration.opening.WIDEST_LAYER", widest)
+    monkeypatch.setattr(
+        "integration.separation.DepotSeparator._failed_opening", lambda _, depot, beyond=0: 60 * (not beyond)
+    )
+    result = solve_run(case, gap=0)[0]
+    assert (result.status, result.cost) == ("optimal", pytest.approx(without.cost, abs=0.01))
+
+
+def test_digging_by_unit_keeps_the_optimum_where_it_cuts(monkeypatch):
+    violated, rows = UnitDigging.violated, []
+    monkeypatch.setattr(UnitDigging, "violated", lambda *args: (rows.append(row) or row for row in violated(*args)))
+    for seed in range(40, 80):
+        case = tiny_case(seed, km=True, two_ended=seed % 4 == 0, whole=seed % 5 == 0)
+        before, cost = len(rows), solve_run(case, gap=0)[0].cost
+        assert len(rows) == before or cost == pytest.approx(optimum(case), abs=0.01)
+    assert len(rows) >= 10

@@ -147,3 +147,7 @@ def test_the_interior_point_relaxation_of_large_cases_proves_the_same_optimum(mo
 @pytest.mark.parametrize("name", rollyard.__all__)
 def test_every_promised_name_exists(name):
     assert getattr(rollyard, name).__name__ == name
+
+
+def test_a_small_case_is_proved_at_the_default_gap():
+    assert solve(read_case(TINY)).status == "optimal"

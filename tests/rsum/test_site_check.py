@@ -341,3 +341,12 @@ def test_a_file_that_lacks_rows_or_a_column_is_refused(tmp_path, text, message):
     (tmp_path / "solution.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_solution(tmp_path / "solution.csv")
+
+
+def test_a_schedule_never_replaces_an_input_table(cli, tmp_path):
+    cli("example", "site", "--out", tmp_path / "site")
+    cli("example", "tiny", "--out", tmp_path / "tiny")
+    for table in tmp_path / "site" / "arrivals.csv", tmp_path / "tiny" / "units.csv":
+        before = table.read_bytes()
+        assert cli("site", "solve", tmp_path / "site", "--out", table).exit_code == 2
+        assert table.read_bytes() == before
