@@ -6,6 +6,8 @@ from integration.separation import DepotSeparator
 from milp import LinearProgram, Model, Undecided, Vector
 
 ROUNDS = 400
+# A change that is still in doubt after so many rewards and penalties means that the dive is going round in circles.
+TRIES = 24
 # The share of the trains in doubt that one round settles.
 BATCH = 0.15
 
@@ -36,6 +38,8 @@ def dive(separator: DepotSeparator, model: Model, reward: float) -> None:
             refused = split[nudge[split] < 0]
             chosen = refused if len(refused) else _earliest(split, train, time, shares)
             tries[chosen] += 1
+            if tries.max() > TRIES:
+                return
             nudge[chosen] = reward * 2 ** (tries[chosen] // 3) * (1 if len(refused) else -1)
             program.set_costs(chosen, cost[chosen] + nudge[chosen])
         elif not flow.model.is_integral(point):

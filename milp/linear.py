@@ -12,6 +12,8 @@ from milp.model import Matrix, Model, Row, Vector
 
 # Below this many entries a solve ends within a second or so.
 BRIEF_ENTRIES = 150_000
+# What each attempt at a solve changes, after the one before it ended in numerical trouble.
+FALLBACKS: tuple[dict[str, object], ...] = ({}, {"simplex_strategy": 1}, {"presolve": "on"})
 
 
 class LinearProgram:
@@ -82,7 +84,9 @@ class LinearProgram:
         from milp import highs
 
         budget = budget or Budget()
-        for _ in range(2):
+        for settings in FALLBACKS:
+            for name, value in settings.items():
+                self._highs.setOptionValue(name, value)
             status = highs.run(self._highs, budget, brief=self._highs.getNumNz() < BRIEF_ENTRIES)
             if status in (highs.Status.kOptimal, highs.Status.kModelEmpty):
                 return "optimal"

@@ -116,7 +116,7 @@ def test_openings_leave_the_optimum_of_a_stacked_weekend_as_it_is(monkeypatch, w
 def test_digging_by_unit_keeps_the_optimum_where_it_cuts(monkeypatch):
     violated, rows = UnitDigging.violated, []
     monkeypatch.setattr(UnitDigging, "violated", lambda *args: (rows.append(row) or row for row in violated(*args)))
-    for seed in range(40, 80):
+    for seed in range(40, 160):
         case = tiny_case(seed, km=True, two_ended=seed % 4 == 0, whole=seed % 5 == 0)
         before, cost = len(rows), solve_run(case, gap=0)[0].cost
         assert len(rows) == before or cost == pytest.approx(optimum(case), abs=0.01)
