@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 
 from integration.dive import dive
 from integration.part import Part
 from integration.separation import DepotSeparator
 from integration.ties import nudged
-from milp import Budget, Vector, solve
+from milp import Budget, Undecided, Vector, solve
 from rsp.detours import smallest
 from rsp.flow import FlowModel
 from rsp.relaxation import Relaxation
@@ -39,7 +40,7 @@ class CoreSearch(Part):
         seconds, stalled = max(FIRST_SLICE, size / 400), False
         tied = (self.relaxation.detours <= 1e-6).sum() > 1.5 * size
         for attempt in count():
-            heuristics = not self.has_limits and (self.on_flows or tied or stalled)
+            heuristics = size and not self.has_limits and (self.on_flows or tied or stalled)
             # In a large model each round of a dive costs as much as the engine's whole presolved root.
             if heuristics and not self.planned and (attempt or not self.relaxation.large):
                 yield
@@ -51,10 +52,11 @@ class CoreSearch(Part):
             core, time_slice = self._core(size), budget.within(seconds)
             if self._solve_core(core, time_slice, light=not stalled):
                 return
-            if stalled := time_slice.spent:
+            # CBC stops a little before its time is up.
+            if stalled := time_slice.elapsed > 0.8 * seconds:
                 seconds *= 4
             if not stalled or not (self.planned or self.has_limits):
-                size = CORE_GROWTH * max(size, core.sum())
+                size = CORE_GROWTH * max(size, int(core.sum()))
 
     def search(self, separator: DepotSeparator, cutoff: float, light: bool) -> bool:
         """Searches the separator's model for plans below the cutoff. True if nothing in it is left to find."""
@@ -79,7 +81,8 @@ class CoreSearch(Part):
             point = relaxation.values
             rows = separator.at_fractional(point)
             if self.on_flows and not rows and flow.model.is_integral(point):
-                separator.accepts(flow.model.rounded(point))
+                with suppress(Undecided):
+                    separator.accepts(flow.model.rounded(point))
             # The interior point method starts from scratch, so the core finds the remaining rows sooner.
             if not rows or relaxation.rough or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
                 break

@@ -10,19 +10,17 @@ Valid because the opening of a parkable plan is a path: the way in which it real
 layer is too wide its sets are united, which only adds paths.
 """
 
-import math
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 
 from integration.depots import DepotCheck
-from milp import Model
+from milp import Budget, Model
 from rsp.flow import Inventory
-from tusp.depot import DepotTrack
+from tusp.digging import MOST_WAYS, Digging
 
-MOST_WAYS = 2_000_000
 WIDEST_LAYER = 200
+MOST_BITS = 400_000_000
 LEAVES = -1
 
 # For each node, the node of the next layer that each possible block leads to.
@@ -31,56 +29,15 @@ Layer = list[dict[int, int]]
 Node = tuple[tuple[int, ...], int]
 
 
-class Digging:
-    """Sets of ways to dig, as the bits of one integer: each open end is a digit that counts the units taken there."""
-
-    def __init__(self, tracks: Sequence[DepotTrack], types: int) -> None:
-        self._ends: list[tuple[int, list[int]]] = []
-        ways, stride = self.ways(tracks), 1
-        for track in tracks:
-            base, digits = len(track.start) + 1, 1 + track.two_ended
-            for end, row in enumerate((track.start[::-1], track.start)[:digits]):
-                masks = [0] * types
-                for state in range(base**digits):
-                    taken = state % base, state // base
-                    if sum(taken) < len(row):
-                        masks[row[taken[end]]] |= ((1 << stride) - 1) << (state * stride)
-                self._ends.append(
-                    (stride * base**end, [_repeated(mask, stride * base**digits, ways) for mask in masks])
-                )
-            stride *= base**digits
-
-    @staticmethod
-    def ways(tracks: Sequence[DepotTrack]) -> int:
-        return math.prod((len(track.start) + 1) ** (1 + track.two_ended) for track in tracks)
-
-    def after(self, ways: int, units: Sequence[int]) -> int:
-        """The ways once these units have left, one after another, by one end of one track."""
-        result = 0
-        for stride, masks in self._ends:
-            reached = ways
-            for kind in units:
-                reached = (reached & masks[kind]) << stride
-            result |= reached
-        return result
-
-
-def _repeated(pattern: int, period: int, length: int) -> int:
-    while period < length:
-        pattern |= pattern << period
-        period *= 2
-    return pattern & ((1 << length) - 1)
-
-
 def has_opening(check: DepotCheck, inventory: Inventory) -> bool:
     """Whether all its starting units have given places, on few enough tracks to follow."""
     return not check.depot.loose and not inventory.most_spares.any() and Digging.ways(check.tracks) <= MOST_WAYS
 
 
-def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: int) -> None:
-    """Follows the first `slots` slots."""
+def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: int, budget: Budget) -> None:
+    """Follows the first `slots` slots, or as many as time and memory allow."""
     traffic = inventory.traffic
-    layers = _reduced(_layers(check, [traffic.offered(slot) for slot in range(slots)]))
+    layers = _reduced(_layers(check, [traffic.offered(slot) for slot in range(slots)], budget))
     entering: dict[int, list[int]] = {0: [model.add_column(lower=1, integer=False)]}
     for slot, layer in enumerate(layers):
         by_block, entering_next = defaultdict(list), defaultdict(list)
@@ -98,12 +55,14 @@ def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: in
         entering = entering_next
 
 
-def _layers(check: DepotCheck, offered: list[set[int]]) -> list[tuple[Layer, int]]:
+def _layers(check: DepotCheck, offered: list[set[int]], budget: Budget) -> list[tuple[Layer, int]]:
     """Each layer, with the number of blocks that its slot offers."""
     network, layers = check.network, []
     digging, whole = Digging(check.tracks, len(network.lengths)), network.case.settings.whole_trains
     nodes: list[Node] = [((), 1)]
     for slot, blocks in zip(check.depot.slots, offered):
+        if budget.spent or len(nodes) * len(blocks) * Digging.ways(check.tracks) > MOST_BITS:
+            break
         heads: dict[tuple[int, int], Node] = {}
         for node, (taken, ways) in enumerate(nodes):
             for block in sorted(blocks if slot.out else blocks & {0}):

@@ -11,7 +11,7 @@ from cases.case import FORMAT
 from integration.costs import unparked_figures
 from integration.no_good import NoGood
 from integration.part import Options, Part
-from integration.result import Progress, Result, relative_gap
+from integration.result import Progress, Result
 from integration.routing import route
 from integration.schedule import Schedule
 from integration.tidying import Counts, tidied
@@ -63,10 +63,12 @@ class Run:
         return Progress(self.budget.elapsed, cost if planned else None, self._bound(), cuts)
 
     def _bound(self) -> float:
-        return sum(min(part.bound, part.cost) for part in self.parts)
+        """A bound that a plan undercuts by more than rounding comes from an engine's error, and is not believed."""
+        pairs = [(part.bound, part.cost) for part in self.parts]
+        return sum(min(bound, cost) for bound, cost in pairs if bound <= cost * (1 + 1e-6) + OPTIMAL_WITHIN)
 
     def _is_close(self, cost: float, bound: float) -> bool:
-        return cost - bound <= OPTIMAL_WITHIN / 2 or relative_gap(cost, bound) <= self.options.gap + 1e-9
+        return cost - bound <= max(OPTIMAL_WITHIN / 2, self.options.gap * cost * (1 + 1e-9) + 1e-7 * len(self.parts))
 
     def _note_plan(self, cost: float) -> None:
         first = {"first_plan_seconds": round(self.budget.elapsed, 3), "first_plan_cost": round(cost, 4)}
@@ -120,7 +122,7 @@ class Run:
             "cancelled": cancelled,
             **{f"cost_{name}": round(value, 4) + 0.0 for name, value in costs.items()},
             "cuts": sum(part.cut_count for part in self.parts),
-            "no_good_cuts": sum(isinstance(cut, NoGood) for cut in cuts) + sum(p.unit_cuts for p in self.parts),
+            "no_good_cuts": sum(isinstance(cut, NoGood) for cut in cuts),
             "seconds": round(self.budget.elapsed, 3),
             "depot_seconds": round(sum(check.seconds for part in self.parts for check in part.checks), 3),
         }

@@ -45,7 +45,7 @@ class DepotSeparator(Separator):
         for depot, (check, inventory) in enumerate(zip(self.part.checks, self.flow.inventories)):
             slots = self._failed_opening(depot)
             if slots and has_opening(check, inventory):
-                add_opening(self.flow.model, check, inventory, slots)
+                add_opening(self.flow.model, check, inventory, slots, self.budget)
             self._opened[depot] = slots if has_opening(check, inventory) else math.inf
 
     def _failed_opening(self, depot: int, beyond: float = 0) -> int:

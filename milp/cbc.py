@@ -101,10 +101,12 @@ def _solve(model: Model, request: Request, seconds: float) -> Solution:
     cutoff = request.cutoff
     if np.isfinite(cutoff):
         cbc.cutoff = cutoff - model.offset
-    status = cbc.optimize(max_seconds=seconds * SHARE_OF_TIME)
+    allowance = Budget(seconds * SHARE_OF_TIME)
+    status = cbc.optimize(max_seconds=allowance.left)
     found = mip.OptimizationStatus
     if status in (found.INFEASIBLE, found.INT_INFEASIBLE, found.CUTOFF):
-        return Solution("infeasible", bound=cutoff)
+        # CBC can also say so when its preprocessing runs out of time.
+        return Solution("stopped") if allowance.spent else Solution("infeasible", bound=cutoff)
     if status not in (found.OPTIMAL, found.FEASIBLE):
         return Solution("stopped")
     values = model.rounded(np.array([variable.x for variable in variables], dtype=float))

@@ -124,10 +124,6 @@ class LinearProgram:
         """One for each row; a column's reduced cost is its cost less Σ dual × entry."""
         return np.array(self._highs.getSolution().row_dual)
 
-    @property
-    def reduced_costs(self) -> Vector:
-        return np.array(self._highs.getSolution().col_dual)
-
 
 def _spread(values: ArrayLike, count: int) -> Vector:
     return np.array(np.broadcast_to(np.asarray(values, dtype=float), count))

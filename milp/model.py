@@ -137,14 +137,8 @@ class Model:
     def rounded(self, point: Vector) -> Vector:
         return np.where(np.array(self.integer), np.rint(point), point)
 
-    def copy(self, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> "Model":
-        """The same model, or one with other bounds on its columns."""
-        twin = copy.deepcopy(self)
-        for store, values in (twin.lower, lower), (twin.upper, upper):
-            if values is not None:
-                del store[:]
-                _extend(store, values, self.column_count)
-        return twin
+    def copy(self) -> "Model":
+        return copy.deepcopy(self)
 
 
 def _extend(store: "array[Any]", values: ArrayLike, count: int) -> None:

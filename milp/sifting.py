@@ -30,7 +30,7 @@ class SiftedProgram:
         """Gives the engine the columns of this mask."""
         new = wanted & ~self.held
         rows, columns, values = (part[new[self._entries[1]]] for part in self._entries)
-        fresh = np.unique(rows[self._row_place[rows] < 0])
+        fresh = np.flatnonzero(np.bincount(rows[self._row_place[rows] < 0]))
         lower, upper = (np.array(side)[fresh] for side in (self.model.row_lower, self.model.row_upper))
         self._row_place[fresh] = self.program.add_empty_rows(lower, upper)
         first, count = self.program.column_count, int(new.sum())

@@ -1,4 +1,4 @@
-from rollyard.cli import main
+from rollyard.cli import run
 
 if __name__ == "__main__":
-    main(prog_name="rollyard")
+    run()

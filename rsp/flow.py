@@ -114,7 +114,8 @@ def add_composition_rows(model: Model, network: Network, changes: Changes) -> No
     """(2) on each train's first connection; (3) and (4) as: a leg ends with the composition that it starts with."""
     column = np.arange(len(changes))
     before, after = network.before[changes.connection], network.after[changes.connection]
-    starts, train = np.unique(changes.connection[before < 0], return_inverse=True)
+    starts = np.flatnonzero(network.before < 0)
+    train = np.searchsorted(starts, changes.connection[before < 0])
     model.add_entries(model.add_empty_rows(len(starts), 1, 1).start + train, column[before < 0], 1.0)
     width = len(network.compositions)
     ends = (before * width + changes.arriving)[before >= 0]

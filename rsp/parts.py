@@ -1,7 +1,7 @@
 """Splits a case into parts that can share no unit."""
 
 from collections import defaultdict
-from dataclasses import replace
+from copy import copy
 
 from cases import Case
 
@@ -27,6 +27,10 @@ def independent_parts(case: Case) -> list[Case]:
         linked = [("depot", station) for station in (trip.origin, trip.destination) if station in depots]
         for other in linked + ([("trip", trip.next)] if trip.next else []):
             leader[find("trip", trip.name)] = find(*other)
+    # Trains that touch no depot can only be cancelled, and are not worth a part each.
+    served = {find("depot", station) for station in depots}
+    for stray in {find("trip", trip.name) for trip in case.trips} - served:
+        leader[stray] = find("stray", "")
     parts: dict[tuple[str, str], dict[str, list[object]]] = defaultdict(lambda: defaultdict(list))
     for trip in case.trips:
         part_of("trip", trip.name)["trips"].append(trip)
@@ -40,5 +44,7 @@ def independent_parts(case: Case) -> list[Case]:
 
 
 def _part(case: Case, rows: dict[str, list[object]]) -> Case:
-    tables = {table: tuple(rows[table]) for table in ("trips", "tracks", "units", "targets")}
-    return replace(case, **tables)  # type: ignore[arg-type]
+    """A part of a valid case is valid, so it is not checked again."""
+    part = copy(case)
+    vars(part).update({table: tuple(rows[table]) for table in ("trips", "tracks", "units", "targets")})
+    return part

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from tusp.cause import find_cause
 from tusp.depot import Depot, Parking, Verdict
+from tusp.digging import first_buried
 from tusp.effort import Effort, Exhausted
 from tusp.measure import first_shortage, with_present_types
 from tusp.one_type import park_one_type
@@ -40,6 +41,8 @@ def _search(depot: Depot, effort: Effort, patience: float) -> Verdict:
         space = Space(depot if failing is None else depot.prefix(failing - 1), effort)
         if space.root is None:
             return Verdict("infeasible", failing=0, shortest=True)
+        if buried := first_buried(depot):
+            return Verdict("infeasible", failing=buried, shortest=True)
         outcome = space.first_broken_bound() or failing or settle(space)
     except Exhausted:
         return Verdict("unknown") if failing is None else Verdict("infeasible", failing=failing)

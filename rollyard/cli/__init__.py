@@ -1,6 +1,9 @@
 """The `rollyard` command. Exit status: 0 a result, 1 none, 2 bad input or usage."""
 
+import atexit
+import gc
 import os
+import sys
 from typing import Any
 
 import click
@@ -48,3 +51,12 @@ class Main(LazyGroup):
 @click.version_option(package_name="rollyard")
 def main() -> None:
     """Plan which train units run which trips, and where they park in between."""
+
+
+def run() -> None:
+    """`main` as a process of its own, in which start-up and exit are a large share of an ordinary solve."""
+    gc.set_threshold(100_000)
+    # A thread that returns from an engine would otherwise wait up to 5 ms for Python's lock.
+    sys.setswitchinterval(0.0005)
+    atexit.register(gc.freeze)
+    main(prog_name="rollyard")

@@ -50,8 +50,8 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
     if result.cost is None:
         click.echo(f"Status          {result.status}: there is no plan, and nothing was written")
         click.get_current_context().exit(1)
-    if result.status in ("time_limit", "interrupted") and result.summary["cancelled"] == len(case.trips) > 0:
-        click.echo("Note: the search was stopped before it had a plan that runs any trip. Give it longer.", err=True)
+    if result.status not in ("optimal", "within_gap") and result.summary["cancelled"] == len(case.trips) > 0:
+        click.echo("Note: the search ended before it had a plan that runs any trip.", err=True)
     if result.plan:
         result.plan.write(out)
     else:

@@ -10,7 +10,7 @@ import pytest
 from cases.generate.starts import random_start
 from cases.generate.suburban import suburban_case
 from integration.no_good import Demands, NoGood
-from integration.opening import Digging, add_opening, has_opening
+from integration.opening import add_opening, has_opening
 from integration.part import Options, Part
 from integration.solving import solve_run
 from integration.unit_digging import UnitDigging
@@ -18,6 +18,7 @@ from milp import Budget, LinearProgram
 from rsp.flow import FlowModel
 from tests.integration.tiny import optimum, tiny_case, valid_plans
 from tusp.depot import Depot, DepotTrack, Shunt
+from tusp.digging import Digging
 from tusp.search import search
 
 CASES = [tiny_case(seed) for seed in range(12)]
@@ -61,7 +62,7 @@ def test_every_parkable_plan_keeps_every_row(case):
             places = itertools.product(range(len(check.depot.slots) + 1), range(len(check.counting.limit)))
             rows = [cut.row(inventory) for cut in (*cuts, *itertools.starmap(check.counting.cut, places))]
             if has_opening(check, inventory):
-                add_opening(flow.model, check, inventory, len(check.depot.slots))
+                add_opening(flow.model, check, inventory, len(check.depot.slots), Budget())
             parkable = {demands_of(plan, part.network, check.depot) for _, plan in valid_plans(case)}
             for demands in sorted(parkable)[:: 1 + len(parkable) // 12]:
                 point = point_with(flow, inventory, demands)
@@ -85,7 +86,8 @@ def test_a_no_good_cuts_off_just_the_demands_that_begin_like_its_own(case):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_an_opening_has_a_way_to_dig_just_where_the_depot_search_has(seed):
+def test_an_opening_has_a_way_to_dig_just_where_the_depot_search_has(seed, monkeypatch):
+    monkeypatch.setattr("tusp.search.first_buried", lambda depot: None)
     rng = random.Random(seed)
     tracks = tuple(
         DepotTrack(9, rng.random() < 0.3, tuple(rng.choices(range(3), k=rng.randrange(6)))) for _ in range(3)

@@ -11,7 +11,7 @@ import pytest
 
 import integration.part
 import rollyard
-from cases import Case, Settings, Track, Trip, Unit, UnitType
+from cases import Case, Settings, Target, Track, Trip, Unit, UnitType
 from cases.generate.suburban import suburban_case
 from rollyard import InputError, check_plan, read_case, read_plan, solve, write_case
 from rsp.parts import independent_parts
@@ -151,3 +151,34 @@ def test_every_promised_name_exists(name):
 
 def test_a_small_case_is_proved_at_the_default_gap():
     assert solve(read_case(TINY)).status == "optimal"
+
+
+def test_a_stop_during_the_first_depot_check_keeps_a_plan(monkeypatch):
+    search = integration.part._search
+
+    def stopped(depot, budget):
+        if depot.moves:
+            budget._parent._parent.interrupt()
+        return Verdict("unknown") if depot.moves else search(depot, budget)
+
+    monkeypatch.setattr(integration.part, "_search", stopped)
+    result = solve(read_case(EXAMPLES / "weekend"))
+    assert result.status == "interrupted" and result.audit.valid
+
+
+@pytest.mark.parametrize("options", [{}, {"ignore_parking": True}, {"method": "rfm"}, {"published": True}])
+def test_a_case_without_trips_still_places_its_spares(options):
+    types = (UnitType("a", 60, 1), UnitType("b", 60, 1))
+    case = Case(
+        types, [Track("P", "1", 100)], [Unit("1", "a"), Unit("2", "b")], [], targets=[Target("P", k, 1) for k in "ab"]
+    )
+    result = solve(case, gap=0, **options)
+    assert (result.status, result.cost) == ("optimal", 10_000)
+
+
+def test_trains_that_touch_no_depot_are_cancelled_in_one_part():
+    tiny = read_case(TINY)
+    case = replace(tiny, trips=[*tiny.trips, *(Trip(f"x{n}", "X", "Y", 0, 60, 1, cost_cancel=1e9) for n in range(9))])
+    assert len(independent_parts(case)) == 2
+    result = solve(case, gap=0)
+    assert (result.status, result.cost) == ("optimal", 9e9 + 360)
