@@ -17,6 +17,7 @@ from rsp.relaxation import Relaxation
 # Changes per connection in the first core, and how much each core may outgrow the last.
 FIRST_CORE = 2.5
 CORE_GROWTH = 2.5
+LARGE_CORE_GROWTH = 1.4
 # Seconds for one depot check and for one core. Each grows fourfold whenever it turns out too short.
 FIRST_PATIENCE = 0.25
 FIRST_SLICE = 5.0
@@ -42,9 +43,9 @@ class CoreSearch(Part):
         for attempt in count():
             heuristics = size and not self.has_limits and (self.on_flows or tied or stalled)
             # In a large model each round of a dive costs as much as the engine's whole presolved root.
-            if heuristics and not self.planned and (attempt or not self.relaxation.large):
+            if heuristics and not self.planned and (not self.relaxation.large or stalled):
                 yield
-                self._dive(size, attempt if tied else None, budget.within(2 * seconds))
+                self._dive(size, min(4**attempt, 16), attempt if tied else None, budget.within(2 * seconds))
             if heuristics and (stalled or (tied and attempt == 0)):
                 yield
                 self._solve_nudged(size, attempt, budget.within(2 * seconds))
@@ -56,7 +57,7 @@ class CoreSearch(Part):
             if stalled := time_slice.elapsed > 0.8 * seconds:
                 seconds *= 4
             if not stalled or not (self.planned or self.has_limits):
-                size = CORE_GROWTH * max(size, int(core.sum()))
+                size = (LARGE_CORE_GROWTH if self.relaxation.large else CORE_GROWTH) * max(size, int(core.sum()))
 
     def search(self, separator: DepotSeparator, cutoff: float, light: bool) -> bool:
         """Searches the separator's model for plans below the cutoff. True if nothing in it is left to find."""
@@ -83,8 +84,7 @@ class CoreSearch(Part):
             if self.on_flows and not rows and flow.model.is_integral(point):
                 with suppress(Undecided):
                     separator.accepts(flow.model.rounded(point))
-            # The interior point method starts from scratch, so the core finds the remaining rows sooner.
-            if not rows or relaxation.rough or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
+            if not rows or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
                 break
             relaxation.add_rows(rows)
             last = relaxation.bound
@@ -111,14 +111,14 @@ class CoreSearch(Part):
         separator.outside = -math.inf
         return separator
 
-    def _dive(self, size: float, seed: int | None, budget: Budget) -> None:
-        """With a seed, ties are broken first."""
+    def _dive(self, size: float, force: float, seed: int | None, budget: Budget) -> None:
+        """More force makes it likelier to end, with a dearer plan. With a seed, ties are broken first."""
         separator, bound = self._heuristic(1.2 * size, budget), self.relaxation.bound
         separator.patience /= 4
-        reward = max(smallest(self.relaxation.detours, size), bound / len(self.network.connections) / 10)
+        reward = force * max(smallest(self.relaxation.detours, size), bound / len(self.network.connections) / 10)
         dive(separator, separator.flow.model if seed is None else nudged(separator.flow, bound, seed), reward)
         if separator.needs_opening:
-            self._dive(size, seed, budget)
+            self._dive(size, force, seed, budget)
 
     def _solve_nudged(self, size: float, seed: int, budget: Budget) -> None:
         """HiGHS's own heuristics often find what a stalled branch-and-cut does not."""

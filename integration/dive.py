@@ -5,7 +5,7 @@ import numpy as np
 from integration.separation import DepotSeparator
 from milp import LinearProgram, Model, Undecided, Vector
 
-ROUNDS = 400
+ROUNDS = 800
 # A change that is still in doubt after so many rewards and penalties means that the dive is going round in circles.
 TRIES = 24
 # The share of the trains in doubt that one round settles.

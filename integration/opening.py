@@ -20,6 +20,8 @@ from rsp.flow import Inventory
 from tusp.digging import MOST_WAYS, Digging
 
 WIDEST_LAYER = 200
+# A larger diagram slows the relaxation by more than it spares in cuts.
+MOST_ARCS = 3000
 MOST_BITS = 400_000_000
 LEAVES = -1
 
@@ -37,7 +39,11 @@ def has_opening(check: DepotCheck, inventory: Inventory) -> bool:
 def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: int, budget: Budget) -> None:
     """Follows the first `slots` slots, or as many as time and memory allow."""
     traffic = inventory.traffic
-    layers = _reduced(_layers(check, [traffic.offered(slot) for slot in range(slots)], budget))
+    whole = _layers(check, [traffic.offered(slot) for slot in range(slots)], budget)
+    layers = _reduced(whole)
+    while sum(len(node) for layer in layers for node in layer) > MOST_ARCS:
+        whole = whole[: len(whole) * 3 // 4]
+        layers = _reduced(whole)
     entering: dict[int, list[int]] = {0: [model.add_column(lower=1, integer=False)]}
     for slot, layer in enumerate(layers):
         by_block, entering_next = defaultdict(list), defaultdict(list)

@@ -34,7 +34,7 @@ class Relaxation:
         reach = smallest(self.detours, FIRST_HELD * self._connections)
         self._loan_cost = 2 * max(reach, 1.0)
         self._loans = self._add_loans()
-        self.large, self.rough = self._connections > LARGE, False
+        self.large, self._rough = self._connections > LARGE, False
         held = self._with_other_columns(self._first_changes(reach))
         self._program = SiftedProgram(self._model, held, presolve=self.large)
 
@@ -48,23 +48,23 @@ class Relaxation:
     def solve(self, budget: Budget, gap: float = 0.0) -> bool:
         """False if the budget ran out before the relaxation was solved to within this gap."""
         program = self._program.program
-        while program.solve_roughly(budget) if self.rough else program.solve(budget) == "optimal":
+        while program.solve_roughly(budget) if self._rough else program.solve(budget) == "optimal":
             detours, bound = self._price()
             if bound >= self.bound - 1e-6:
                 self.detours, self.bound = detours, bound
             excess = (program.objective - bound) / max(program.objective, 1.0)
-            borrowed = self._program.values[self._loans].sum() > (0.1 if self.rough else 1e-7)
+            borrowed = self._program.values[self._loans].sum() > (0.1 if self._rough else 1e-7)
             unheld = detours[~self._program.held[: self._changes]]
-            settled = excess <= max(gap, 2e-4 if self.rough else 1e-10) or not (unheld <= 1e-7).any()
+            settled = excess <= max(gap, 2e-4 if self._rough else 1e-10) or not (unheld <= 1e-7).any()
             if settled and not borrowed:
                 return True
-            if borrowed and (settled or excess < 0.01 or self.rough):
+            if borrowed and (settled or excess < 0.01 or self._rough):
                 self._loan_cost *= 4
                 program.set_costs(self._program.place(self._loans), self._loan_cost)
-            reach = smallest(unheld, (ADDED_PER_ROUGH_ROUND if self.rough else ADDED_PER_ROUND) * self._connections)
+            reach = smallest(unheld, (ADDED_PER_ROUGH_ROUND if self._rough else ADDED_PER_ROUND) * self._connections)
             self._program.hold(self._with_other_columns(detours <= reach))
             # Where many depots are short of units at once, a large programme's simplex steps become very slow.
-            self.rough |= self.large and excess > 0.005
+            self._rough |= self.large and excess > 0.005
         return False
 
     def _add_loans(self) -> Vector:
