@@ -105,7 +105,10 @@ class LinearProgram:
         options = {"solver": "ipx", "presolve": "on", "run_crossover": "off", "ipm_optimality_tolerance": 1e-4}
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
+        # This method keeps its own copy of the time limit, so taking that away would not stop it.
+        self._highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
         status = highs.run(self._highs, budget)
+        self._highs.cbIpmInterrupt.clear()
         self._highs.setOptionValue("solver", "simplex")
         if status in highs.STOPPED:
             return False
