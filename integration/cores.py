@@ -43,9 +43,14 @@ class CoreSearch(Part):
         for attempt in count():
             heuristics = size and not self.has_limits and (self.on_flows or tied or stalled)
             # In a large model each round of a dive costs as much as the engine's whole presolved root.
-            if heuristics and not self.planned and (not self.relaxation.large or stalled):
+            if heuristics and (stalled or not (self.planned or self.relaxation.large)):
                 yield
-                self._dive(size, min(4**attempt, 16), attempt if tied else None, budget.within(2 * seconds))
+                self._dive(
+                    size,
+                    1 if self.planned else min(4**attempt, 16),
+                    attempt if tied else None,
+                    budget.within(2 * seconds),
+                )
             if heuristics and (stalled or (tied and attempt == 0)):
                 yield
                 self._solve_nudged(size, attempt, budget.within(2 * seconds))
@@ -109,6 +114,8 @@ class CoreSearch(Part):
     def _heuristic(self, size: float, budget: Budget) -> DepotSeparator:
         separator = CoreSearch.separator(self, self._core(size), budget)
         separator.outside = -math.inf
+        if not self.on_flows:
+            separator.add_openings()
         return separator
 
     def _dive(self, size: float, force: float, seed: int | None, budget: Budget) -> None:
