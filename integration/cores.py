@@ -69,10 +69,14 @@ class CoreSearch(Part):
         raise NotImplementedError
 
     def separator(self, core: Vector, budget: Budget) -> DepotSeparator:
+        """For the method's own search of a core."""
+        return self._new_separator(core, budget, openings=self.on_flows)
+
+    def _new_separator(self, core: Vector, budget: Budget, openings: bool) -> DepotSeparator:
         flow = FlowModel(self.network, self.network.changes[core], spare_steps=self.options.parking)
         separator = DepotSeparator(self, flow, budget, self.patience)
         flow.model.add_rows(separator.known_rows())
-        if self.on_flows:
+        if openings:
             separator.add_openings()
         return separator
 
@@ -112,10 +116,8 @@ class CoreSearch(Part):
         return searched and not separator.set_aside and separator.outside >= cutoff
 
     def _heuristic(self, size: float, budget: Budget) -> DepotSeparator:
-        separator = CoreSearch.separator(self, self._core(size), budget)
+        separator = self._new_separator(self._core(size), budget, openings=True)
         separator.outside = -math.inf
-        if not self.on_flows:
-            separator.add_openings()
         return separator
 
     def _dive(self, size: float, force: float, seed: int | None, budget: Budget) -> None:

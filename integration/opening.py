@@ -17,7 +17,7 @@ import numpy as np
 from integration.depots import DepotCheck
 from milp import Budget, Model
 from rsp.flow import Inventory
-from tusp.digging import MOST_WAYS, Digging
+from tusp.digging import MOST_WAYS, Digging, digging_of
 
 WIDEST_LAYER = 200
 # A larger diagram slows the relaxation by more than it spares in cuts.
@@ -64,7 +64,8 @@ def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: in
 def _layers(check: DepotCheck, offered: list[set[int]], budget: Budget) -> list[tuple[Layer, int]]:
     """Each layer, with the number of blocks that its slot offers."""
     network, layers = check.network, []
-    digging, whole = Digging(check.tracks, len(network.lengths)), network.case.settings.whole_trains
+    digging, whole = digging_of(check.tracks, len(network.lengths)), network.case.settings.whole_trains
+    assert digging
     nodes: list[Node] = [((), 1)]
     for slot, blocks in zip(check.depot.slots, offered):
         if budget.spent or len(nodes) * len(blocks) * Digging.ways(check.tracks) > MOST_BITS:

@@ -31,7 +31,8 @@ class DepotSeparator(Separator):
         self.outside = math.inf
         # True once the search was stopped so that it can begin again with an opening.
         self.needs_opening = False
-        self._opened: dict[int, float] = {}
+        # How many slots the model follows, for each depot that can have an opening.
+        self._opened: dict[int, int] = {}
 
     @property
     def cuts_fractional(self) -> bool:
@@ -43,12 +44,12 @@ class DepotSeparator(Separator):
     def add_openings(self) -> None:
         """Puts into the model the opening of each depot where several plans have failed in it."""
         for depot, (check, inventory) in enumerate(zip(self.part.checks, self.flow.inventories)):
-            slots = self._failed_opening(depot)
-            if slots and has_opening(check, inventory):
-                add_opening(self.flow.model, check, inventory, slots, self.budget)
-            self._opened[depot] = slots if has_opening(check, inventory) else math.inf
+            if has_opening(check, inventory):
+                self._opened[depot] = slots = self._failed_opening(depot)
+                if slots:
+                    add_opening(self.flow.model, check, inventory, slots, self.budget)
 
-    def _failed_opening(self, depot: int, beyond: float = 0) -> int:
+    def _failed_opening(self, depot: int, beyond: int = 0) -> int:
         """How many slots of this depot's opening are worth following."""
         slots = self.part.checks[depot].depot.slots
         failures = [cut.demands.blocks for cut in self.part.cuts[depot] if isinstance(cut, NoGood)]
@@ -66,7 +67,7 @@ class DepotSeparator(Separator):
     def at_integer(self, point: Vector) -> Sequence[Row]:
         if rows := list(self.at_fractional(point)):
             return rows
-        rows, depots = self.no_goods(point)
+        rows, depots = self._no_goods(point)
         if rows and any(self._failed_opening(depot, slots) for depot, slots in self._opened.items()):
             self.needs_opening = True
             raise Undecided
@@ -74,7 +75,7 @@ class DepotSeparator(Separator):
             self.offer(point, depots)
         return rows
 
-    def no_goods(self, point: Vector) -> tuple[list[Row], list[Parked]]:
+    def _no_goods(self, point: Vector) -> tuple[list[Row], list[Parked]]:
         """A row for each depot that cannot be parked, and the parkings of the others."""
         rows, depots = [], []
         for depot, (check, demands) in enumerate(zip(self.part.checks, self.demands(point))):

@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 
+from cases.case import TOLERANCE
 from milp import Model, Vector
-from rsp.legs import TOLERANCE
 from rsp.network import Changes, Depot, Network
 from rsp.stock import Traffic
 

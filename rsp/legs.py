@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cases import Case
+from cases.case import TOLERANCE
 from milp import Vector
 from rsp.compositions import Compositions
-
-TOLERANCE = 1e-6
 
 
 class Leg(NamedTuple):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cases.case import TOLERANCE
 from milp import Budget, LinearProgram, Model, Row, Vector
 from rsp.fleets import fleets
 from rsp.flow import FlowModel
-from rsp.legs import TOLERANCE
 from rsp.pricing import Itinerary, Label, ShortestPaths, taken_apart
 from rsp.time_space import TimeSpace
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rsp.legs import TOLERANCE
+from cases.case import TOLERANCE
 from rsp.time_space import TimeSpace
 
 Itinerary = tuple[int, ...]

@@ -10,8 +10,7 @@ from cases.files import is_yard
 from cases.sources import open_files
 from cases.words import counted
 from rollyard.cli.explain import explained
-from rollyard.cli.options import PATH as PATH
-from rollyard.cli.options import time_limit_option
+from rollyard.cli.options import PATH, time_limit_option
 from rollyard.report import write_report, write_yard_report
 from rollyard.report.page import check_page
 
