@@ -5,21 +5,22 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any
 
-from cases import schema
-from cases.case import FORMAT, Case, Settings, Trip
-from cases.doubts import doubts, misspelt_stations
+from cases.case import Case
 from cases.errors import InputError, Problem, nearest, note
-from cases.loading import SUFFIXES, Loader
-from cases.midnight import midnight_doubt, past_midnight
-from cases.output import StrPath, write_file, write_files
-from cases.ranges import newer_format
-from cases.sheets import Sheet, is_workbook, rendered, sheet
-from cases.sources import Files, key
-from cases.validation import NEXT_DAY_CURE, case_problems, yard_problems
-from cases.words import listed
+from cases.io.loading import SUFFIXES, Loader
+from cases.io.output import StrPath, is_workbook, rendered, write_file, write_files
+from cases.io.sources import Files, key
+from cases.model.case import FORMAT, CaseTables, Settings, Trip
+from cases.model.words import listed
+from cases.model.yard import YardTables
+from cases.tables import schema
+from cases.tables.midnight import midnight_doubt, past_midnight
+from cases.tables.sheets import Sheet, sheet
+from cases.validate.doubts import doubts, misspelt_stations
+from cases.validate.ranges import newer_format
+from cases.validate.rules import NEXT_DAY_CURE, case_problems, yard_problems
 from cases.yard import Yard
 
 # By a table that only this kind of input has: what it is, and which command takes it.
@@ -42,7 +43,7 @@ def read_case(path: StrPath) -> Case:
     if not tables["unit_types"] and "unit_types" not in loader.broken:
         loader.give_up("unit_types", [Problem("has no rows", loader.grids["unit_types"].table.name)])
     tables["trips"], unsettled = _read_past_midnight(loader, tables["trips"])
-    draft = cast(Case, SimpleNamespace(**tables, settings=settings))
+    draft = CaseTables(**tables, settings=settings)
     slips = [] if loader.broken else misspelt_stations(draft)
     try:
         if loader.problems or slips:
@@ -66,7 +67,7 @@ def read_yard(path: StrPath) -> Yard:
     tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.YARD}
     try:
         if loader.problems:
-            raise InputError(yard_problems(cast(Yard, SimpleNamespace(**tables)), loader.broken))
+            raise InputError(yard_problems(YardTables(**tables), loader.broken))
         return Yard(**tables, name=_name(path))
     except InputError as error:
         raise loader.fail(map(loader.locate, error.problems)) from None
@@ -125,7 +126,7 @@ def _write(path: Path, sheets: dict[str, Sheet], overwrite: bool, notes: Mapping
     for name, text in notes.items():
         first, *rest = text.splitlines() or [""]
         sheets[Path(name).stem] = Sheet([first], [[line] for line in rest])
-    from cases.xlsx import same_workbook, workbook_bytes
+    from cases.io.xlsx import same_workbook, workbook_bytes
 
     content = workbook_bytes(sheets)
     if not overwrite and path.exists() and not same_workbook(path, content):

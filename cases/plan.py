@@ -1,81 +1,21 @@
-"""Which units run each trip, where they start, and every move into and out of a depot."""
+"""A plan, which can write itself."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
-from cases.output import StrPath
+from cases.io.output import StrPath
+from cases.io.results import write_plan
+from cases.model.plan import Move, PlanTables, Start
 
-
-@dataclass(frozen=True)
-class Start:
-    """Where a unit stands at first. Position 1 is at end B. In a yard, `station` is ""."""
-
-    unit: str
-    station: str
-    track: str
-    position: int
+__all__ = ["Move", "Plan", "Start"]
 
 
 @dataclass(frozen=True)
-class Move:
-    """`move` is "in" (after `trip`) or "out" (for `trip`), by `end` "A" or "B" of the track."""
-
-    time: int
-    station: str
-    track: str
-    unit: str
-    move: str
-    trip: str
-    end: str = "A"
-
-
-@dataclass(frozen=True)
-class Activity:
-    """One step of a unit's day: a "trip", at `place` 1, 2 ... from the front, or a "stay" on a `track`.
-
-    The first stay has no `start` and the last no `end`. `km` is what the unit has driven when the step ends.
-    """
-
-    unit: str
-    type: str
-    step: int
-    activity: str
-    start: int | None
-    end: int | None
-    origin: str
-    destination: str
-    trip: str | None
-    place: int | None
-    track: str | None
-    km: float
-
-
-class ListedTrains(dict[str, tuple[str, ...]]):
-    """Trains as a file lists them. Unlike a mapping, a file can give a trip twice, and the checker must know."""
-
-    def __init__(self, rows: Iterable[tuple[str, tuple[str, ...]]] = ()) -> None:
-        rows = list(rows)
-        super().__init__(rows)
-        self.repeated = [trip for trip, times in Counter(trip for trip, _ in rows).items() if times > 1]
-
-
-@dataclass(frozen=True)
-class Plan:
+class Plan(PlanTables):
     """`trains` gives each trip's units, front first; none cancels it. `moves` are in time order."""
-
-    trains: Mapping[str, tuple[str, ...]]
-    start: tuple[Start, ...]
-    moves: tuple[Move, ...]
-    summary: Mapping[str, Any] = field(default_factory=dict)
-    itineraries: tuple[Activity, ...] = ()
 
     def write(self, path: StrPath) -> None:
         """Writes a folder, or a workbook if `path` ends in .xlsx, whole or not at all.
 
         An earlier result there is replaced. If a file of anyone else's is in the way, that is an `InputError`.
         """
-        from cases.results import write_plan
-
         write_plan(self, path)

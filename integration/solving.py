@@ -11,7 +11,7 @@ from cases import Case
 from integration.result import Progress, Result
 
 if TYPE_CHECKING:
-    from integration.run import Run
+    from integration.methods.run import Run
 
 METHODS = ("rlm", "rfm")
 SOLVERS = ("scip", "highs", "cbc")
@@ -56,9 +56,9 @@ def solve_run(
     from milp import Budget
 
     with Budget(time_limit).catching_interrupt() as budget:
-        from integration.methods import choose_method
-        from integration.part import Options
-        from integration.run import Run
+        from integration.methods.choice import choose_method
+        from integration.methods.part import Options
+        from integration.methods.run import Run
 
         method, part, notes = choose_method(case, method, published)
         run = Run(case, part, Options(solver, gap, published, not ignore_parking), budget)

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from cases import Case
-from integration.no_good import Demands
-from integration.part import Part
+from integration.cuts.no_good import Demands
+from integration.methods.part import Part
 from integration.result import Result
 from integration.solving import solve_run
 from milp import Budget
-from rsp.network import Network, Slot
+from rsp.network.graph import Network, Slot
 from tusp.depot import Depot, Verdict
 
 

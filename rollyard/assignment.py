@@ -5,10 +5,10 @@ from typing import Any
 
 import tap
 from cases import InputError, Yard, YardResult, check_yard
-from cases.case import FORMAT, TOLERANCE
+from cases.model.case import FORMAT, TOLERANCE
 from milp import Budget
+from tap.heuristics.swaps import ITERATIONS
 from tap.methods import METHODS
-from tap.swaps import ITERATIONS
 
 # Before swaps the default method needs only a good parking, not the proof that it is the best.
 PROOF_SECONDS = 5

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from cases import Audit, Case
-from cases.words import listed
+from cases.model.words import listed
 from integration.result import Result
 
 COST_PARTS = ("cancel", "seats", "km", "moves", "targets", "units")

@@ -7,13 +7,13 @@ from itertools import count, groupby
 from typing import Any
 
 from cases import InputError, Movement, Start, Yard, YardResult, check_yard
-from cases.case import FORMAT
+from cases.model.case import FORMAT
 from milp import SOLVERS, Budget
 from rollyard.shunting_reason import reason_for
 from tusp.depot import Depot, DepotTrack, Parking, Shunt, Verdict
-from tusp.mip import solve_mip
-from tusp.search import search
-from tusp.tidy import tidy, untidiness
+from tusp.mip.solving import solve_mip
+from tusp.search.verdict import search
+from tusp.tidy.parking import tidy, untidiness
 
 METHODS = ("search", "mip")
 REASON_SECONDS = 5

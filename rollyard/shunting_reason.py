@@ -3,13 +3,13 @@
 from typing import Any
 
 from cases import Yard
-from cases.times import format_time
+from cases.model.times import format_time
 from milp import Budget
-from tusp.cause import find_cause
 from tusp.depot import TOLERANCE, Cause, Depot
+from tusp.diagnose.obstacle import Obstacle, find_obstacle
 from tusp.measure import stocks
-from tusp.reason import Obstacle, find_obstacle
-from tusp.search import search
+from tusp.search.cause import find_cause
+from tusp.search.verdict import search
 
 SHARE_FOR_THE_MOVE = 0.7
 

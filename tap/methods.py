@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from milp import Budget
-from tap.branch_and_cut import bac1, bac2
-from tap.branch_and_price import bap, fel
-from tap.fast import fast
+from tap.exact.branch_and_cut import bac1, bac2
+from tap.exact.branch_and_price import bap, fel
+from tap.exact.fast import fast
 from tap.problem import Assignment, Problem
 
 METHODS: dict[str, Callable[[Problem, Budget], Assignment]] = {

@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from cases.case import TOLERANCE
+from cases.model.case import TOLERANCE
 
 TOLERANCE_M = TOLERANCE / 2
 REPAIRS_PER_UNIT = 1000

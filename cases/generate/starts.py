@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from cases.case import Case, Track, Unit
+from cases.case import Case
 from cases.errors import InputError
 from cases.generate.packing import Undecided, pack
+from cases.model.case import Track, Unit
 
 
 def random_start(case: Case, seed: int = 0, *, keep_given: bool = False) -> Case:

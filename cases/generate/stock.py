@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from cases.case import Trip
+from cases.model.case import Trip
 
 
 class Stock(NamedTuple):

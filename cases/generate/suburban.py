@@ -6,11 +6,12 @@ import random
 from collections import Counter
 from collections.abc import Sequence
 
-from cases.case import Case, Settings, Station, Target, Track, Unit, UnitType
+from cases.case import Case
 from cases.errors import InputError
 from cases.generate.starts import random_start
 from cases.generate.stock import depot_stock
 from cases.generate.timetable import draw_lines, timetable
+from cases.model.case import Settings, Station, Target, Track, Unit, UnitType
 
 # The first two are those of Copenhagen's S-trains.
 LENGTHS = (83.78, 42.58, 69.36, 56.12, 100.54, 75.7, 49.45, 63.2)

@@ -5,9 +5,10 @@ import random
 from collections.abc import Sequence
 from itertools import accumulate
 
-from cases.case import Track, UnitType
 from cases.errors import InputError
-from cases.yard import Stay, Yard
+from cases.model.case import Track, UnitType
+from cases.model.yard import Stay
+from cases.yard import Yard
 
 OPENING = 6 * 3600
 SHORTEST_STAY, LONGEST_STAY = 5 * 60, 80 * 60

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
-from cases.case import Trip
+from cases.model.case import Trip
 
 DAY_MIN = 24 * 60
 SHORTEST_TURN_MIN, LONGEST_TURN_MIN = 6, 25

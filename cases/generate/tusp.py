@@ -3,9 +3,10 @@
 import random
 from collections.abc import Iterator, Mapping
 
-from cases.case import Track, Unit, UnitType
 from cases.errors import InputError
-from cases.yard import Movement, Yard
+from cases.model.case import Track, Unit, UnitType
+from cases.model.yard import Movement
+from cases.yard import Yard
 
 FLEETS: dict[int, dict[str, float]] = {
     1: {"S": 42},

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from cases.case import Trip
 from cases.gtfs.journeys import Journey
+from cases.model.case import Trip
 
 
 class Run(NamedTuple):

@@ -8,7 +8,7 @@ from statistics import median
 
 from cases.gtfs.journeys import Journey
 from cases.gtfs.stops import Stop, straight_km
-from cases.words import counted
+from cases.model.words import counted
 
 UNITS_KM = {"feet": 0.0003048, "metres": 0.001, "km": 1.0, "miles": 1.609344}
 # Track length over the straight lines from stop to stop. Below 1, since stops are only roughly placed.

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from cases.errors import InputError, Problem
-from cases.limits import MB
-from cases.output import StrPath
-from cases.sources import Files, open_files
-from cases.tables import Table, parse_table
+from cases.io.output import StrPath
+from cases.io.sources import Files, open_files
+from cases.io.text import Table, parse_table
+from cases.model.limits import MB
 
 FILE_BYTES = 1000 * MB
 MOST_ROWS = 3_000_000

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from cases.case import Case, Trip
+from cases.case import Case
 from cases.errors import InputError, quoted
 from cases.files import write_case
 from cases.gtfs.chains import Run, chain
@@ -17,10 +17,11 @@ from cases.gtfs.routes import left_out_notes, read_routes
 from cases.gtfs.services import Calendar
 from cases.gtfs.stand_ins import stand_in_case
 from cases.gtfs.stops import read_stops, station_names
-from cases.limits import ROWS
-from cases.output import StrPath
-from cases.times import DAY, format_time
-from cases.words import counted, listed
+from cases.io.output import StrPath
+from cases.model.case import Trip
+from cases.model.limits import ROWS
+from cases.model.times import DAY, format_time
+from cases.model.words import counted, listed
 
 MOST_DAYS = 366
 MOST_TRIPS = ROWS["trips"]

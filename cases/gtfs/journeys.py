@@ -10,8 +10,8 @@ from cases.errors import InputError, quoted
 from cases.gtfs.feed import Feed, number, whole
 from cases.gtfs.routes import Route
 from cases.gtfs.stops import Stop
-from cases.times import DAY, format_time, parse_time
-from cases.words import counted, listed
+from cases.model.times import DAY, format_time, parse_time
+from cases.model.words import counted, listed
 
 MOST_CALLS = 5_000_000
 _BLANKS = ("", "nan", "na", "n/a", "null")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cases.errors import InputError, quoted
 from cases.gtfs.feed import Feed, whole
-from cases.words import counted, listed
+from cases.model.words import counted, listed
 
 # Each mode's basic route types, then its extended ones.
 MODES = {

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from cases.case import Case, Settings, Station, Track, Trip, Unit, UnitType
+from cases.case import Case
 from cases.generate.stock import depot_stock
-from cases.words import counted
+from cases.model.case import Settings, Station, Track, Trip, Unit, UnitType
+from cases.model.words import counted
 
 TRAIN = UnitType("train", length_m=100, seats=300, cost_unit=10_000)
 TRAINS_PER_TRACK = 4

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from cases.cells import clean
 from cases.gtfs.feed import Feed, number
+from cases.tables.cells import clean
 
 EARTH_KM = 6371.0
 

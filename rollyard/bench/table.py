@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cases.errors import InputError
 from cases.files import is_input_table
-from cases.output import StrPath, csv_text, require_writable, write_file
+from cases.io.output import StrPath, csv_text, require_writable, write_file
 
 Row = Mapping[str, object]
 """Column name to value. Columns come in the order in which rows first name them; None or absent is blank."""

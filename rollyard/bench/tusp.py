@@ -6,7 +6,7 @@ from cases import Yard
 from milp import Budget
 from rollyard.bench.table import Row, geometric_mean
 from rollyard.shunting import METHODS, checked_result, depot_of, method_named
-from tusp.stacks import stacks_for
+from tusp.search.stacks import stacks_for
 
 
 def measure(yard: Yard, solver: str, time_limit: float, whole: Budget) -> Row | None:

@@ -7,8 +7,8 @@ import click
 
 import cases
 from cases.files import is_yard
-from cases.results import holds_only_summary
-from cases.words import counted
+from cases.io.results import holds_only_summary
+from cases.model.words import counted
 from rollyard.cli.options import PATH
 from rollyard.outcome import describe_audit
 

@@ -10,7 +10,7 @@ import click
 import cases
 from cases.errors import nearest
 from cases.examples import INVENTED, Example, examples
-from cases.sheets import is_workbook
+from cases.io.output import is_workbook
 from rollyard.cli.options import PATH, force_option
 
 SITE = "site"

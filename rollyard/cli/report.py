@@ -7,8 +7,8 @@ import click
 
 import cases
 from cases.files import is_yard
-from cases.sources import open_files
-from cases.words import counted
+from cases.io.sources import open_files
+from cases.model.words import counted
 from rollyard.cli.explain import explained
 from rollyard.cli.options import PATH, time_limit_option
 from rollyard.report import write_report, write_yard_report

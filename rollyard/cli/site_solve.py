@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from cases.files import is_input_table
-from cases.output import require_writable
+from cases.io.output import require_writable
 from rollyard.cli.options import PATH, time_limit_option
 from rollyard.cli.progress import status_line
 from rollyard.site_schedule import describe

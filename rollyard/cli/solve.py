@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 import cases
-from cases.pages import is_our_page, page_of
-from cases.results import check_destination, write_summary
+from cases.io.pages import is_our_page, page_of
+from cases.io.results import check_destination, write_summary
 from integration.result import Progress
 from integration.solving import METHODS, solve
 from rollyard.cli.options import PATH, gap_option, solver_option, time_limit_option

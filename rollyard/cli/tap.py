@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from cases import YardResult, read_yard
-from cases.results import check_destination
-from cases.words import listed
+from cases.io.results import check_destination
+from cases.model.words import listed
 from rollyard.cli.options import PATH, out_option, time_limit_option
 
 METHODS = ("fast", "bac1", "bac2", "bap", "fel")

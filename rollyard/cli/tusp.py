@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from cases import YardResult, read_yard
-from cases.results import check_destination
+from cases.io.results import check_destination
 from rollyard.cli.options import (
     PATH,
     Seconds,

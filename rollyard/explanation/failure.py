@@ -8,8 +8,9 @@ from integration.trains_first import DepotOutcome
 from milp import Budget
 from rollyard.explanation.records import Blocker, Failure
 from tusp.depot import Parking
-from tusp.reason import find_cause, find_obstacle
-from tusp.search import search
+from tusp.diagnose.obstacle import find_obstacle
+from tusp.search.cause import find_cause
+from tusp.search.verdict import search
 
 REASON_SECONDS = 10
 

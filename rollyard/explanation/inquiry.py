@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cases import Case, Plan, Track, check_plan
-from integration.part import Part
+from integration.methods.part import Part
 from integration.solving import solve, solve_run
 from integration.trains_first import TrainsFirst, trains_first
 from milp import Budget
 from rollyard.explanation.failure import failure_at
 from rollyard.explanation.records import CENT, Amount, Change, Explanation, Failure
 from rollyard.explanation.ties import nearest_trains_first
-from rsp.parts import independent_parts
+from rsp.network.parts import independent_parts
 
 # Of the time that is then left.
 SHARE_FOR_TRAINS_FIRST = 0.25

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from integration.part import Part
-from integration.separation import DepotSeparator
+from integration.methods.part import Part
+from integration.methods.separation import DepotSeparator
 from integration.trains_first import DepotOutcome, depot_outcomes, leg_trains
 from milp import Budget, solve
 from rollyard.explanation.records import CENT
-from rsp.flow import FlowModel
-from rsp.relaxation import Relaxation
+from rsp.flow.model import FlowModel
+from rsp.flow.relaxation import Relaxation
 
 
 class Nearest(NamedTuple):

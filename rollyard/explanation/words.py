@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from cases import Trip
-from cases.times import format_time
-from cases.words import amount, counted
+from cases.model.times import format_time
+from cases.model.words import amount, counted
 from rollyard.explanation.records import CENT, Amount, Blocker, Change, Explanation, Failure
 
 

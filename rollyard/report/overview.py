@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cases import Audit, Case, Fault, Plan, Trip, Yard, YardResult
-from cases.faults import is_number
-from cases.times import format_time
-from cases.words import amount, counted
+from cases.check.faults import is_number
+from cases.model.times import format_time
+from cases.model.words import amount, counted
 from integration.result import relative_gap
 
 STATUS = {

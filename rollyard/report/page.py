@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from cases import InputError
 from cases.errors import Problem
-from cases.output import StrPath, require_writable, write_file
-from cases.pages import stamp
-from cases.words import amount
+from cases.io.output import StrPath, require_writable, write_file
+from cases.io.pages import stamp
+from cases.model.words import amount
 
 if TYPE_CHECKING:
     from jinja2 import Environment

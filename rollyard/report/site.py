@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from cases.output import StrPath
-from cases.words import amount, counted
+from cases.io.output import StrPath
+from cases.model.words import amount, counted
 from rollyard.report.overview import Concern, Figure, Item, Overview, invalid
 from rollyard.report.page import write_page
 from rollyard.site_schedule import PARTS

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from cases import Audit, Case, Fault, Plan, UnitType, Yard, YardResult, check_plan, check_yard
-from cases.output import StrPath
+from cases.io.output import StrPath
 from rollyard.report.depots import depot_days
 from rollyard.report.lines import line_of, lines
 from rollyard.report.overview import plan_overview, yard_overview

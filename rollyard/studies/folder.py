@@ -15,7 +15,7 @@ from typing import Any
 
 from cases import InputError, write_case
 from cases.errors import Problem
-from cases.output import cell_text, csv_text, require_writable, write_file
+from cases.io.output import cell_text, csv_text, require_writable, write_file
 from rollyard.studies.design import Design, RunName, differences
 from rollyard.studies.jobs import Job, Outcome
 from rollyard.studies.records import StudyRun

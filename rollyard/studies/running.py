@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cases import Case, InputError, Start
 from cases.errors import note
-from cases.output import StrPath
+from cases.io.output import StrPath
 from integration.solving import METHODS, SOLVERS, cores
 from rollyard.studies.design import BASE, Design, RunName, about
 from rollyard.studies.folder import PAGE, claimed, forget_run, keep_run, read_run, write_table

@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from cases import Case, InputError, Plan, Start, Unit, read_case, read_plan
-from cases.cells import clean
 from cases.errors import Problem
-from cases.limits import TABLE_BYTES
-from cases.loading import WORKBOOKS, Loader
-from cases.output import StrPath
-from cases.sources import key, read_bytes
-from cases.tables import Table, parse_table
+from cases.io.loading import WORKBOOKS, Loader
+from cases.io.output import StrPath
+from cases.io.sources import key, read_bytes
+from cases.io.text import Table, parse_table
+from cases.model.limits import TABLE_BYTES
+from cases.tables.cells import clean
 
 COLUMNS = ["unit", "station", "track", "position"]
 
@@ -100,7 +100,7 @@ def read_start(path: StrPath, case: Case) -> tuple[Start, ...]:
         return tuple(Start(unit.name, unit.station or "", unit.track or "", unit.position or 0) for unit in units)
     if "trains" in tables or not workbook:
         return read_plan(path).start
-    from cases.workbook import read_tables
+    from cases.io.workbook import read_tables
 
     sheets = read_tables(str(path), read_bytes(path, TABLE_BYTES), {"start": COLUMNS}, any_name=True)[0]
     if "start" not in sheets:

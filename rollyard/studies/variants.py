@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from cases import Case, InputError, Track, schema
-from cases.cells import Spelling
+from cases import Case, InputError, Track
 from cases.errors import nearest, quoted
+from cases.tables import schema
+from cases.tables.cells import Spelling
 
 SETTINGS = {column.name: column for column in schema.SETTING_VALUES if column.name != "format"}
 FORMS = "SETTING=VALUE, close=STATION/TRACK, add=STATION/TRACK/LENGTH or withdraw=UNIT"

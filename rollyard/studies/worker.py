@@ -12,9 +12,9 @@ from queue import SimpleQueue
 
 # Loaded before the first job, so that its time does not include them.
 SOLVERS = (
-    "integration.rlm",
-    "integration.rfm",
-    "integration.run",
+    "integration.methods.rlm",
+    "integration.methods.rfm",
+    "integration.methods.run",
     "integration.trains_first",
     "milp.highs",
     "milp.scip",

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cases import limits
 from cases.errors import InputError, Problem
-from cases.output import StrPath
+from cases.io.output import StrPath
+from cases.model import limits
 from rsum.files.infrastructure import CATEGORY, RESOURCE, read_consumptions, read_gates, read_resources, read_sequences
 from rsum.files.layout import COSTS, COUNTS, DURATIONS
 from rsum.files.rows import Cells, Tables, read_tables

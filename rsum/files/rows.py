@@ -5,14 +5,14 @@ from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
-from cases import limits
-from cases.cells import Spelling, clean, one_of
-from cases.encoding import encodings
 from cases.errors import InputError, Problem
-from cases.schema import Column, Kind
-from cases.sources import open_files
-from cases.tables import Table, parse_table
-from cases.times import parse_time
+from cases.io.encoding import encodings
+from cases.io.sources import open_files
+from cases.io.text import Table, parse_table
+from cases.model import limits
+from cases.model.times import parse_time
+from cases.tables.cells import Spelling, clean, one_of
+from cases.tables.schema import Column, Kind
 from rsum.files.layout import COLUMNS, DECIMAL_COLUMNS
 from rsum.instance import DAY
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cases.files import write_texts
-from cases.output import StrPath, csv_text
+from cases.io.output import StrPath, csv_text
 from rsum.files.layout import COLUMNS, COSTS, COUNTS, DURATIONS
 from rsum.files.layout import format_duration as hms
 from rsum.files.layout import format_instant as instant

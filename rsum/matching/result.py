@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from cases.errors import InputError, Problem
-from cases.output import StrPath, csv_text, write_files
-from cases.results import SUMMARY, check_destination, read_summary
-from cases.sheets import is_workbook
+from cases.io.output import StrPath, csv_text, is_workbook, write_files
+from cases.io.results import SUMMARY, check_destination, read_summary
 from rsum.instance import JobType
 
 FORMAT, TABLE = 1, "matching.csv"

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from cases import limits
 from cases.errors import InputError, Problem
-from cases.output import StrPath
-from cases.sources import read_bytes
-from cases.tables import parse_table
+from cases.io.output import StrPath
+from cases.io.sources import read_bytes
+from cases.io.text import parse_table
+from cases.model import limits
 from rsum.files.rows import Cells
 from rsum.schedule.solution import COLUMNS, EVENTS, Event, Schedule
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from cases.output import StrPath, write_file
+from cases.io.output import StrPath, write_file
 from rsum.files.layout import format_instant
 
 COLUMNS = ("train", "time", "event", "resource", "gate", "complement")

@@ -12,9 +12,9 @@ import openpyxl
 import pytest
 
 import cases
-from cases.sources import open_files
-from cases.tables import parse_table
-from cases.times import parse_time
+from cases.io.sources import open_files
+from cases.io.text import parse_table
+from cases.model.times import parse_time
 from tests.cases.stored import STORED, copied, places, refusal
 
 CLEAN = cases.read_case(STORED / "case")

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 import cases
-from cases import limits
-from cases.sources import open_files
+from cases.io.sources import open_files
+from cases.model import limits
 from tests.cases.stored import STORED, copied, places, refusal
 
 FAULTS = [

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import cases
-from cases.check_trains import duties
-from cases.results import write_summary
+from cases.check.trains import duties
+from cases.io.results import write_summary
 from tests.cases.stored import STORED, copied, referee_accepts
 
 TRAINS, START, MOVES, SUMMARY = "plan/trains.csv", "plan/start.csv", "plan/moves.csv", "plan/summary.json"

@@ -10,7 +10,7 @@ import pytest
 import rollyard
 from cases import InputError, read_case
 from cases.gtfs import import_gtfs
-from cases.times import format_time
+from cases.model.times import format_time
 
 MONDAY = "2024-01-08"
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"

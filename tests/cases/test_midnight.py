@@ -1,7 +1,7 @@
 import pytest
 
 import cases
-from cases.times import format_time
+from cases.model.times import format_time
 
 DAY_TRIP = "day,X,Y,08:00,09:00,"
 

@@ -11,9 +11,9 @@ import cases
 import rollyard
 import rsum
 from cases.examples import examples
-from cases.output import csv_text
-from cases.results import write_summary
-from cases.times import Clock
+from cases.io.output import csv_text
+from cases.io.results import write_summary
+from cases.model.times import Clock
 from tests.cases.stored import STORED, contents, copied
 
 CASE, PLAN = cases.read_case(STORED / "case"), cases.read_plan(STORED / "plan")

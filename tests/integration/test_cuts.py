@@ -9,17 +9,17 @@ import pytest
 
 from cases.generate.starts import random_start
 from cases.generate.suburban import suburban_case
-from integration.no_good import Demands, NoGood
-from integration.opening import add_opening, has_opening
-from integration.part import Options, Part
+from integration.cuts.no_good import Demands, NoGood
+from integration.cuts.opening import add_opening, has_opening
+from integration.cuts.unit_digging import UnitDigging
+from integration.methods.part import Options, Part
 from integration.solving import solve_run
-from integration.unit_digging import UnitDigging
 from milp import Budget, LinearProgram
-from rsp.flow import FlowModel
+from rsp.flow.model import FlowModel
 from tests.integration.tiny import optimum, tiny_case, valid_plans
 from tusp.depot import Depot, DepotTrack, Shunt
-from tusp.digging import Digging
-from tusp.search import search
+from tusp.search.digging import Digging
+from tusp.search.verdict import search
 
 CASES = [tiny_case(seed) for seed in range(12)]
 CASES += [tiny_case(seed, two_ended=seed % 3 > 0, whole=seed % 3 < 2) for seed in range(33, 45)]
@@ -87,7 +87,7 @@ def test_a_no_good_cuts_off_just_the_demands_that_begin_like_its_own(case):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_an_opening_has_a_way_to_dig_just_where_the_depot_search_has(seed, monkeypatch):
-    monkeypatch.setattr("tusp.search.first_buried", lambda depot: None)
+    monkeypatch.setattr("tusp.search.verdict.first_buried", lambda depot: None)
     rng = random.Random(seed)
     tracks = tuple(
         DepotTrack(9, rng.random() < 0.3, tuple(rng.choices(range(3), k=rng.randrange(6)))) for _ in range(3)
@@ -104,12 +104,12 @@ def test_an_opening_has_a_way_to_dig_just_where_the_depot_search_has(seed, monke
 @pytest.mark.parametrize("widest", [1, 200])
 def test_openings_leave_the_optimum_of_a_stacked_weekend_as_it_is(monkeypatch, widest):
     case = random_start(suburban_case(1, lines=1, first_day="sat", pricing="peak"), 4)
-    monkeypatch.setattr("integration.separation.has_opening", lambda *_: False)
+    monkeypatch.setattr("integration.methods.separation.has_opening", lambda *_: False)
     without = solve_run(case, gap=0)[0]
     monkeypatch.undo()
-    monkeypatch.setattr("integration.opening.WIDEST_LAYER", widest)
+    monkeypatch.setattr("integration.cuts.opening.WIDEST_LAYER", widest)
     monkeypatch.setattr(
-        "integration.separation.DepotSeparator._failed_opening", lambda _, depot, beyond=0: 60 * (not beyond)
+        "integration.methods.separation.DepotSeparator._failed_opening", lambda _, depot, beyond=0: 60 * (not beyond)
     )
     result = solve_run(case, gap=0)[0]
     assert (result.status, result.cost) == ("optimal", pytest.approx(without.cost, abs=0.01))

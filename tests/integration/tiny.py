@@ -5,7 +5,7 @@ import random
 from functools import cache
 
 from cases import Case, Move, Plan, Settings, Start, Station, Target, Track, Trip, Unit, UnitType, check_plan
-from cases.check_trains import connection_faults, train_faults
+from cases.check.trains import connection_faults, train_faults
 
 SIDES = ("front", "rear", "both", "both", "none")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import cases
 from cases import Case, Move, Plan, Settings, Start, Track, Trip, Unit, UnitType
-from cases.times import parse_time
+from cases.model.times import parse_time
 
 EXAMPLES = Path(cases.__file__).parent / "examples"
 TINY = EXAMPLES / "cases" / "tiny"

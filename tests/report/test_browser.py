@@ -9,7 +9,7 @@ import pytest
 
 import cases
 from cases import Stay, Track, UnitType, Yard, YardResult
-from cases.times import parse_time
+from cases.model.times import parse_time
 from rollyard import solve
 from rollyard.explanation.inquiry import explain
 from rollyard.report import write_report, write_yard_report

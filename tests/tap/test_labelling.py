@@ -5,7 +5,7 @@ import pytest
 
 from milp import Budget
 from tap import Stay
-from tap.labelling import Graph, freling_dominance
+from tap.exact.labelling import Graph, freling_dominance
 from tests.tap.brute import fits, random_problem
 
 # Figure 4, in minutes. The paper has B arrive before C within the same minute, and gives E no length.

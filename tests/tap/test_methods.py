@@ -9,13 +9,13 @@ from cases.generate.tap import tap_yard
 from milp import Budget
 from rollyard.assignment import stays_problem
 from tap import Problem, Stay
-from tap.branch_and_price import branch_and_price
-from tap.fast import _solve_part, quick
-from tap.local import TabuSearch, greedy, repaired
-from tap.master import Master
+from tap.exact.branch_and_price import branch_and_price
+from tap.exact.fast import _solve_part, quick
+from tap.exact.master import Master
+from tap.exact.relaxation import Relaxation
+from tap.heuristics.local import TabuSearch, greedy, repaired
+from tap.heuristics.windows import bound_parts, improve_parts
 from tap.methods import METHODS
-from tap.relaxation import Relaxation
-from tap.windows import bound_parts, improve_parts
 from tests.tap.brute import fewest_unparked, is_valid, random_problem
 
 BUNDLED = Path(cases.__file__).parent / "examples/yards/tap"

@@ -3,7 +3,7 @@ import pytest
 import tap
 from milp import Budget
 from tap import Problem, Stay
-from tap.swaps import count_swaps
+from tap.heuristics.swaps import count_swaps
 from tests.tap.brute import best_rematching, changes, is_valid, random_problem
 from tests.tap.test_methods import bundled
 

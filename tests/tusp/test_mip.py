@@ -2,9 +2,10 @@ import pytest
 
 from milp import Budget
 from tests.tusp.brute import is_valid, moves, random_depot, shortest_failing
-from tusp import matchings, mip
 from tusp.depot import Depot, DepotTrack
-from tusp.mip import solve_mip
+from tusp.mip import matchings
+from tusp.mip import solving as mip
+from tusp.mip.solving import solve_mip
 
 BURIED = Depot((40, 50), (DepotTrack(100),), moves("+0 +1 -0 -1 +0"))
 

@@ -3,8 +3,8 @@ import pytest
 from milp import Budget
 from tests.tusp.brute import after, is_valid, moves, random_depot, shortest_failing
 from tusp.depot import Depot, DepotTrack
-from tusp.reason import find_obstacle
-from tusp.search import search
+from tusp.diagnose.obstacle import find_obstacle
+from tusp.search.verdict import search
 
 
 @pytest.mark.parametrize(

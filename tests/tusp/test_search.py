@@ -9,13 +9,13 @@ from cases.generate.tusp import tusp_yard
 from milp import Budget
 from rollyard.shunting import depot_of
 from tests.tusp.brute import is_valid, moves, random_depot, shortest_failing
-from tusp import bounds, dive, proof, stacks
 from tusp.depot import Depot, DepotTrack, Parking, Shunt
-from tusp.effort import Effort
 from tusp.measure import first_shortage
-from tusp.priced_search import priced_search
-from tusp.search import search
-from tusp.space import Space
+from tusp.search import bounds, dive, proof, stacks
+from tusp.search.effort import Effort
+from tusp.search.priced_search import priced_search
+from tusp.search.space import Space
+from tusp.search.verdict import search
 
 
 def assert_exact(depot):

@@ -1,8 +1,8 @@
 from milp import Budget
 from tests.tusp.brute import is_valid, moves, random_depot
 from tusp.depot import Depot, DepotTrack, Parking
-from tusp.search import search
-from tusp.tidy import tidy, untidiness
+from tusp.search.verdict import search
+from tusp.tidy.parking import tidy, untidiness
 
 DEPOT = Depot((40, 80, 99), (DepotTrack(160),) * 4, moves("+0 +0 +1 +1 -1 -1 -0 -0"))
 TRAINS = [(0, 1), (2, 3), (4, 5), (6, 7)]

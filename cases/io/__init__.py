@@ -1,0 +1,1 @@
+"""Tables as people save them, and writing that happens whole or not at all."""

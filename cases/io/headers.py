@@ -1,0 +1,53 @@
+"""Finds the columns that a table lacks, and those that are nearly one of ours."""
+
+import re
+from collections.abc import Collection, Iterable
+from itertools import islice
+
+from cases.errors import InputError, Problem, nearest, note
+from cases.io.sources import key
+from cases.io.text import Table
+from cases.tables.schema import CASE, Schema
+
+_OURS = {key(column.name) for schema in CASE for column in schema.columns}
+
+
+def header_problems(
+    table: Table, schema: Schema, present: Collection[str], others: Iterable[str]
+) -> tuple[list[Problem], list[str]]:
+    """What is wrong with a header that has the `present` columns of ours and some `others`, and what it lacks.
+
+    A title that is very like an absent column is a fault, since to ignore it would change the plan. A fainter
+    likeness only gets a note.
+    """
+    absent = [column.name for column in schema.columns if column.name not in present]
+    needed = [column.name for column in schema.columns if column.required or column.name in schema.needs]
+    if not present:
+        fault = f"has no header; the first row must name the columns ({', '.join(needed)})"
+        raise InputError(Problem(fault, table.name, table.header_row, value=", ".join(table.header)))
+    problems, explained = [], set()
+    for title in islice(others, 200):
+        if meant := _meant(title, absent, 0.8):
+            explained.add(meant)
+            fault = f"the column {meant} is missing; if this is it, rename it so, and if not, to something less alike"
+            problems.append(Problem(fault, table.name, table.header_row, title))
+        elif key(title) not in _OURS and (meant := _meant(title, absent, 0.7, True) or _meant(title, present, 0.8)):
+            note(Problem(f"is not used, although it is much like {meant}", table.name, table.header_row, title))
+    missing = [column for column in needed if column in absent]
+    return problems + table.missing(*(column for column in missing if column not in explained)), missing
+
+
+def _meant(title: str, columns: Iterable[str], cutoff: float, in_part: bool = False) -> str | None:
+    """The column that a title is nearly: by a slip of the keys, by word order or, if allowed, by holding its words."""
+    words = set(re.findall(r"[^\W_]+", title.casefold()))
+    keys = {key(column): column for column in columns}
+    for column in keys.values():
+        ours = set(column.split("_"))
+        if (
+            words == ours
+            or sorted(key(title)) == sorted(key(column))
+            or (in_part and words and (ours < words or words < ours))
+        ):
+            return column
+    found = nearest(key(title), keys, cutoff)
+    return keys[found] if found else None

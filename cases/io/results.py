@@ -1,0 +1,165 @@
+"""Plans and yard results as files.
+
+A result's summary lists the files that were written with it. Only those, and its report, are ever replaced or removed.
+"""
+
+import json
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cases.errors import InputError, Problem
+from cases.io.encoding import encodings
+from cases.io.loading import WORKBOOKS, Loader
+from cases.io.output import StrPath, is_workbook, rendered, require_writable, write_file, write_files
+from cases.io.pages import is_our_page, page_of
+from cases.io.sources import key, open_files, read_bytes
+from cases.model import limits
+from cases.model.case import FORMAT
+from cases.model.plan import PlanTables
+from cases.model.yard import ParkingTables
+from cases.tables import schema
+from cases.tables.schema import Train
+from cases.tables.sheets import Sheet, sheet
+from cases.validate.ranges import newer_format
+
+SUMMARY = "summary.json"
+PLAN_TABLES = tuple(table.name for table in schema.PLAN)
+YARD_TABLES = tuple(table.name for table in schema.YARD_RESULT)
+_RESULT_FILES = {SUMMARY, "matching.csv", *(f"{name}.csv" for name in PLAN_TABLES + YARD_TABLES)}
+
+
+def write_plan(plan: PlanTables, path: StrPath) -> None:
+    trains = [Train(*row) for row in plan.trains.items()]
+    sheets = {"trains": sheet(schema.TRAINS, trains)}
+    for table in (schema.START, schema.MOVES, schema.ITINERARIES):
+        if getattr(plan, table.name) or not table.optional or not plan.start:
+            sheets[table.name] = sheet(table, getattr(plan, table.name))
+    _write(Path(path), sheets, plan.summary)
+
+
+def write_yard_result(result: ParkingTables, path: StrPath) -> None:
+    # A parking of a yard with no rows still gets its table, and only the summary says which that is.
+    own = "stays" if "unparked" in result.summary else "movements" if result.summary.get("status") == "feasible" else ""
+    tables = [table for table in schema.YARD_RESULT if getattr(result, table.name) or table.name == own]
+    _write(Path(path), {table.name: sheet(table, getattr(result, table.name)) for table in tables}, result.summary)
+
+
+def write_summary(path: StrPath, summary: Mapping[str, Any]) -> None:
+    """Writes a result that has no plan, and removes any earlier result of ours from that place."""
+    _write(Path(path), {}, summary)
+
+
+def check_destination(path: StrPath, tables: Sequence[str] = PLAN_TABLES) -> list[str]:
+    """Raises unless a result with these tables can be written to `path`; call it before a long run.
+
+    Returns the files of an earlier result there.
+    """
+    path = Path(path)
+    if is_workbook(path):
+        require_writable(path.parent)
+        if path.exists() and not _is_our_workbook(path):
+            raise InputError(
+                Problem("is there already, and is not a result that Rollyard wrote; choose another name", str(path))
+            )
+        return []
+    require_writable(path)
+    there = os.listdir(path) if path.is_dir() else []
+    ours = _our_files(path)
+    if any(key(Path(name).stem) == "tracks" for name in there):
+        # Beside a table of tracks, movements and stays are input, whoever wrote them.
+        if {"movements", "stays"}.intersection(tables):
+            raise InputError(
+                Problem("holds a yard or a case, which the result would spoil; choose another folder", str(path))
+            )
+        ours = [name for name in ours if name not in ("movements.csv", "stays.csv")]
+    wanted = {SUMMARY, *(f"{name}.csv" for name in tables)}
+    if foreign := sorted(name for name in there if name.casefold() in wanted and name not in ours):
+        fault = f"holds {', '.join(foreign)}, which Rollyard did not write and will not replace; choose another place"
+        raise InputError(Problem(fault, str(path)))
+    return ours
+
+
+def holds_only_summary(path: StrPath) -> bool:
+    """Whether `path` is the result of a run that made no plan."""
+    return not set(map(key, Loader(Path(path), ()).names)).intersection(PLAN_TABLES) and bool(read_summary(path))
+
+
+def read_summary(path: StrPath) -> dict[str, Any]:
+    """A result's summary; empty if it has none."""
+    path = Path(path)
+    if path.suffix.lower() in WORKBOOKS and not path.is_dir():
+        from cases.io.workbook import read_summary_sheet
+
+        label, summary = str(path), read_summary_sheet(str(path), read_bytes(path, limits.TABLE_BYTES))
+    else:
+        with open_files(path, SUMMARY) as files:
+            name = files.find(SUMMARY)
+            label = files.label(name or SUMMARY)
+            summary = _parse_json(label, files.read(name, limits.TABLE_BYTES)) if name else {}
+    version = summary.get("format", FORMAT)
+    if isinstance(version, int | float) and version > FORMAT:
+        raise InputError(Problem(newer_format(version), label))
+    return summary
+
+
+def _parse_json(label: str, data: bytes) -> dict[str, Any]:
+    try:
+        summary = json.loads(data.decode(encodings({label: data})[label], "replace"))
+    except json.JSONDecodeError as error:
+        raise InputError(Problem(f"is not valid JSON: {error.msg}", label, error.lineno)) from None
+    except (ValueError, RecursionError):
+        summary = None
+    if not isinstance(summary, dict):
+        raise InputError(Problem('must be one JSON object, such as {"status": "optimal"}', label))
+    return summary
+
+
+def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any]) -> None:
+    earlier = check_destination(path, list(sheets))
+    page = page_of(path)
+    outdated = page.exists() and (earlier or path.is_file()) and is_our_page(page, read_summary(path))
+    summary = _plain({"format": FORMAT, **summary})
+    if is_workbook(path):
+        rows = [
+            [name, json.dumps(value) if isinstance(value, dict | list) else value] for name, value in summary.items()
+        ]
+        from cases.io.xlsx import workbook_bytes
+
+        write_file(path, workbook_bytes({"summary": Sheet(["key", "value"], rows), **sheets}))
+    else:
+        files = rendered(sheets)
+        files[SUMMARY] = json.dumps(summary | {"files": [*files, SUMMARY]}, indent=2, ensure_ascii=False) + "\n"
+        write_files(path, files, remove=earlier)
+    if outdated:
+        page.unlink(missing_ok=True)
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON can hold it: no infinity, and no number types of other libraries."""
+    if isinstance(value, Mapping):
+        return {str(name): _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _our_files(folder: Path) -> list[str]:
+    try:
+        listed = read_summary(folder).get("files")
+    except InputError:
+        return []
+    return [name for name in sorted(_RESULT_FILES) if name in listed] if isinstance(listed, list) else []
+
+
+def _is_our_workbook(path: Path) -> bool:
+    from cases.io.workbook import read_tables
+
+    try:
+        names = read_tables(str(path), read_bytes(path, limits.TABLE_BYTES), {})[1]
+        return {"summary", *PLAN_TABLES, *YARD_TABLES}.issuperset(names) and "format" in read_summary(path)
+    except InputError:
+        return False

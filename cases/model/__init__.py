@@ -1,0 +1,1 @@
+"""The records of cases, plans and yards, and what follows from them alone."""

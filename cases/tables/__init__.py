@@ -1,0 +1,1 @@
+"""The schema: records to rows and back."""

@@ -1,0 +1,195 @@
+"""The columns of every table. Reading, writing and validation all follow these."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from cases.model import limits
+from cases.model.case import Station, Target, Track, Trip, Unit, UnitType
+from cases.model.plan import Activity, Move, Start
+from cases.model.yard import Movement, Stay
+
+
+class Kind(Enum):
+    ID = auto()
+    IDS = auto()
+    WORD = auto()
+    FLAG = auto()
+    NUMBER = auto()
+    INTEGER = auto()
+    TIME = auto()
+
+
+REQUIRED: Any = object()
+
+
+class Column(NamedTuple):
+    """`blank` is what an empty cell means. `renamed` is the record's field, where that differs from the column."""
+
+    name: str
+    kind: Kind = Kind.ID
+    blank: Any = REQUIRED
+    most: float = limits.AMOUNT
+    least: float = 0
+    positive: bool = False
+    words: tuple[str, ...] = ()
+    renamed: str = ""
+
+    @property
+    def field(self) -> str:
+        return self.renamed or self.name
+
+    @property
+    def required(self) -> bool:
+        return self.blank is REQUIRED
+
+
+class Schema(NamedTuple):
+    """`needs` names columns that must be there although their cells may be blank."""
+
+    name: str
+    record: Callable[..., Any]
+    columns: tuple[Column, ...]
+    optional: bool = False
+    needs: tuple[str, ...] = ()
+
+
+class Train(NamedTuple):
+    trip: str
+    units: tuple[str, ...]
+
+
+def _cost(name: str, blank: float | None = None) -> Column:
+    return Column(name, Kind.NUMBER, blank, most=limits.COST)
+
+
+def _time(name: str, blank: Any = REQUIRED, least: float = -limits.SECONDS) -> Column:
+    return Column(name, Kind.TIME, blank, most=limits.SECONDS, least=least)
+
+
+_SIDES = ("front", "rear", "both", "none")
+_TYPE = (Column("type", renamed="name"), Column("length_m", Kind.NUMBER, positive=True))
+_TRACK = (
+    Column("track", renamed="name"),
+    Column("length_m", Kind.NUMBER, most=limits.ROOM),
+    Column("access", Kind.WORD, "lifo", words=("lifo", "free")),
+)
+_UNIT = (Column("unit", renamed="name"), Column("type"))
+_PLACE = (Column("track", blank=None), Column("position", Kind.INTEGER, None, least=1))
+_MOVE = Column("move", Kind.WORD, words=("in", "out"))
+_END = Column("end", Kind.WORD, "A", words=("A", "B"))
+_MOVEMENT = (_time("time"), _MOVE, Column("type"))
+_STAY = (Column("unit"), Column("type"), _time("arrival"), _time("departure"))
+
+UNIT_TYPES = Schema(
+    "unit_types",
+    UnitType,
+    (
+        *_TYPE,
+        Column("seats", Kind.NUMBER),
+        Column("seats_first", Kind.NUMBER, 0),
+        _cost("cost_km"),
+        _cost("cost_unit", 0),
+        Column("family", blank=""),
+    ),
+)
+TRACKS = Schema("tracks", Track, (Column("station"), *_TRACK))
+UNITS = Schema(
+    "units",
+    Unit,
+    (*_UNIT, Column("station", blank=None), *_PLACE, Column("km_left", Kind.NUMBER, None, most=limits.ROOM)),
+)
+TRIPS = Schema(
+    "trips",
+    Trip,
+    (
+        Column("trip", renamed="name"),
+        Column("from", renamed="origin"),
+        Column("to", renamed="destination"),
+        _time("departure", least=0),
+        _time("arrival", least=0),
+        Column("km", Kind.NUMBER),
+        Column("demand", Kind.NUMBER, 0),
+        Column("demand_first", Kind.NUMBER, 0),
+        Column("next", blank=None),
+        Column("turns", Kind.FLAG, False),
+        Column("max_length_m", Kind.NUMBER, None, most=limits.ROOM),
+        Column("types", Kind.IDS, ()),
+        _cost("cost_cancel"),
+    ),
+)
+STATIONS = Schema(
+    "stations",
+    Station,
+    (
+        Column("station", renamed="name"),
+        Column("couple", Kind.WORD, "both", words=_SIDES),
+        Column("uncouple", Kind.WORD, "both", words=_SIDES),
+        Column("shunt_min", Kind.NUMBER, 0, most=limits.MINUTES),
+        Column("couple_min", Kind.NUMBER, 0, most=limits.MINUTES),
+    ),
+    optional=True,
+)
+TARGETS = Schema("targets", Target, (Column("station"), Column("type"), Column("units", Kind.INTEGER)), optional=True)
+CASE = (UNIT_TYPES, TRACKS, UNITS, TRIPS, STATIONS, TARGETS)
+
+SETTINGS = Schema("settings", dict, (Column("setting"), Column("value", blank="")), optional=True, needs=("value",))
+SETTING_VALUES = (
+    Column("max_units", Kind.INTEGER, least=1, most=limits.MAX_UNITS),
+    Column("cyclic", Kind.FLAG),
+    Column("whole_trains", Kind.FLAG),
+    *(
+        Column(f"cost_{part}", Kind.NUMBER, most=limits.COST)
+        for part in ("cancel", "seat", "seat_km", "km", "move", "target")
+    ),
+    Column("format", Kind.INTEGER, least=1),
+)
+
+MOVEMENTS = Schema("movements", Movement, _MOVEMENT, optional=True)
+STAYS = Schema("stays", Stay, _STAY, optional=True)
+YARD = (
+    Schema("unit_types", UnitType, _TYPE),
+    Schema("tracks", lambda **cells: Track(station="", **cells), _TRACK),
+    MOVEMENTS,
+    STAYS,
+    Schema("units", Unit, (*_UNIT, *_PLACE), optional=True),
+)
+
+_STARTING_PLACE = (Column("track"), Column("position", Kind.INTEGER))
+TRAINS = Schema("trains", Train, (Column("trip"), Column("units", Kind.IDS, ())), needs=("units",))
+START = Schema("start", Start, (Column("unit"), Column("station"), *_STARTING_PLACE))
+MOVES = Schema(
+    "moves", Move, (_time("time"), Column("station"), Column("track"), Column("unit"), _MOVE, Column("trip"), _END)
+)
+ITINERARIES = Schema(
+    "itineraries",
+    Activity,
+    (
+        Column("unit"),
+        Column("type"),
+        Column("step", Kind.INTEGER),
+        Column("activity", Kind.WORD, words=("trip", "stay")),
+        _time("start", None),
+        _time("end", None),
+        Column("from", renamed="origin"),
+        Column("to", renamed="destination"),
+        Column("trip", blank=None),
+        Column("place", Kind.INTEGER, None),
+        Column("track", blank=None),
+        Column("km", Kind.NUMBER),
+    ),
+    optional=True,
+)
+PLAN = (TRAINS, START, MOVES, ITINERARIES)
+
+YARD_RESULT = (
+    Schema(
+        "movements",
+        Movement,
+        (*_MOVEMENT, Column("unit", blank=None), Column("track", blank=None), _END),
+        optional=True,
+        needs=("unit", "track"),
+    ),
+    Schema("stays", Stay, (*_STAY, Column("track", blank=None)), optional=True, needs=("track",)),
+    Schema("start", lambda **cells: Start(station="", **cells), (Column("unit"), *_STARTING_PLACE), optional=True),
+)

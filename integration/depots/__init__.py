@@ -1,0 +1,1 @@
+"""From chosen changes to each depot's moves, and its verdict."""

@@ -1,0 +1,1 @@
+"""RLM, RFM, and the search that drives them."""

@@ -1,0 +1,49 @@
+"""The Route Last Method: branch-and-cut on the flow model, with the depots checked in the lazy callback."""
+
+import math
+from collections.abc import Iterator
+
+from integration.methods.cores import CoreSearch
+from integration.methods.part import Part
+from integration.methods.separation import DepotSeparator
+from milp import Budget, solve
+from rsp.flow.model import FlowModel
+from tusp.depot import Depot, Verdict
+
+
+class PublishedRouteLast(Part):
+    """Section 4.1 of the paper: the whole model, the shunting MIP at each integer point, and cut (25)."""
+
+    def steps(self, budget: Budget) -> Iterator[None]:
+        flow = FlowModel(self.network, spare_steps=self.options.parking)
+        branch_and_cut(DepotSeparator(self, flow, budget), math.inf, light=False)
+        yield
+
+    def solve_depot(self, depot: Depot, budget: Budget) -> Verdict:
+        from tusp.mip.solving import solve_mip
+
+        return solve_mip(depot, budget)
+
+
+class RouteLast(CoreSearch):
+    on_flows = True
+
+    def search(self, separator: DepotSeparator, cutoff: float, light: bool) -> bool:
+        return branch_and_cut(separator, cutoff, light)
+
+
+def branch_and_cut(separator: DepotSeparator, cutoff: float, light: bool) -> bool:
+    """True if the engine reached the gap, or proved that nothing is below the cutoff."""
+    options = separator.part.options
+    answer = solve(
+        separator.flow.model,
+        options.solver,
+        budget=separator.budget,
+        gap=options.gap,
+        absolute_gap=options.tolerance / 2,
+        cutoff=cutoff,
+        separator=separator,
+        light=light,
+    )
+    separator.on_bound(answer.bound)
+    return answer.status != "stopped"

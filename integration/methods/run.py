@@ -1,0 +1,142 @@
+"""One solve of a whole case: its parts are worked on side by side, and their plans joined and checked."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from cases import Audit, Case, Plan, check_plan, itineraries
+from cases.model.case import FORMAT
+from integration.cuts.no_good import NoGood
+from integration.methods.part import Options, Part
+from integration.methods.workers import work
+from integration.plans.costs import unparked_figures
+from integration.plans.routing import route
+from integration.plans.schedule import Schedule
+from integration.plans.tidying import Counts, tidied
+from integration.result import Progress, Result
+from milp import Budget
+from rsp.network.parts import independent_parts
+
+OPTIMAL_WITHIN = 0.01
+# The first plan that is proved this close is checked at once, and its time is noted.
+FIRST_PLAN_GAP = 0.02
+# Placing the starting units may overrun a time limit by this much, since without them there is no plan at all.
+START_SECONDS = 2.0
+TIDY_SECONDS = 2.0
+
+
+class Run:
+    def __init__(self, case: Case, method: type[Part], options: Options, budget: Budget) -> None:
+        self.case, self.options, self.budget = case, options, budget
+        cases = independent_parts(case)
+        options = replace(options, tolerance=0.4 * OPTIMAL_WITHIN / len(cases))
+        self.parts = [method(part, options) for part in cases]
+        self._first_plan: dict[str, float] = {}
+
+    def solve(self, threads: int, on_progress: Callable[[Progress], None] | None, **facts: Any) -> Result:
+        """`facts` go into the summary."""
+        for part in self.parts:
+            grace = Budget(START_SECONDS) if self.budget.left < START_SECONDS else self.budget
+            if (status := part.cancel_everything(grace)) != "feasible":
+                return self._no_plan(status, part, facts)
+
+        def enough() -> bool:
+            progress = self._progress()
+            if on_progress:
+                on_progress(progress)
+            if progress.cost is None:
+                return False
+            if self._is_close(progress.cost, progress.bound):
+                return True
+            if not self._first_plan and self.options.parking and (progress.gap or 0) <= FIRST_PLAN_GAP:
+                self._note_plan(self._checked(self._schedules())[1].cost)
+            return False
+
+        work(self.parts, threads, self.budget, enough)
+        return self._parked_result(facts) if self.options.parking else self._unparked_result(facts)
+
+    def _progress(self) -> Progress:
+        planned = all(part.planned or part.finished for part in self.parts)
+        cost, cuts = sum(part.cost for part in self.parts), sum(part.cut_count for part in self.parts)
+        return Progress(self.budget.elapsed, cost if planned else None, self._bound(), cuts)
+
+    def _bound(self) -> float:
+        """A bound that a plan undercuts by more than rounding comes from an engine's error, and is not believed."""
+        pairs = [(part.bound, part.cost) for part in self.parts]
+        return sum(min(bound, cost) for bound, cost in pairs if bound <= cost * (1 + 1e-6) + OPTIMAL_WITHIN)
+
+    def _is_close(self, cost: float, bound: float) -> bool:
+        return cost - bound <= max(OPTIMAL_WITHIN / 2, self.options.gap * cost * (1 + 1e-9) + 1e-7 * len(self.parts))
+
+    def _note_plan(self, cost: float) -> None:
+        first = {"first_plan_seconds": round(self.budget.elapsed, 3), "first_plan_cost": round(cost, 4)}
+        self._first_plan = self._first_plan or first
+
+    def _schedules(self) -> list[Schedule]:
+        return [part.best for part in self.parts if part.best]
+
+    def _checked(self, schedules: list[Schedule]) -> tuple[Plan, Audit]:
+        plans = [route(part.network, schedule) for part, schedule in zip(self.parts, schedules)]
+        trains = {trip: units for plan in plans for trip, units in plan.trains.items()}
+        row = {trip.name: n for n, trip in enumerate(self.case.trips)}
+        moves = [move for plan in plans for move in plan.moves]
+        moves.sort(key=lambda move: (move.time, move.move, row[move.trip]))
+        start = tuple(start for plan in plans for start in plan.start)
+        plan = Plan({trip: trains[trip] for trip in row}, start, tuple(moves))
+        audit = check_plan(self.case, plan)
+        if not audit.valid:
+            raise RuntimeError(f"a fault in Rollyard: its plan broke a rule ({audit.faults[0].message})")
+        return plan, audit
+
+    def _parked_result(self, facts: dict[str, Any]) -> Result:
+        counts: Counts = {"before": Counter(), "after": Counter()}
+        budget = Budget(0 if self.budget.interrupted or self.options.published else TIDY_SECONDS)
+        plan, audit = self._checked([tidied(*pair, budget, counts) for pair in zip(self.parts, self._schedules())])
+        self._note_plan(audit.cost)
+        summary = self._summary(audit.costs, audit.units, len(audit.cancelled))
+        summary |= facts | self._first_plan | {"tidy": {when: dict(count) for when, count in counts.items()}}
+        plan = replace(plan, summary=summary, itineraries=itineraries(self.case, plan))
+        return Result(summary["status"], summary["cost"], summary["bound"], plan, audit, summary)
+
+    def _unparked_result(self, facts: dict[str, Any]) -> Result:
+        figures: Counter[str] = Counter()
+        for part, schedule in zip(self.parts, self._schedules()):
+            figures.update(unparked_figures(part.network, schedule))
+        units, cancelled = int(figures.pop("units used")), int(figures.pop("cancelled"))
+        summary = self._summary(figures, units, cancelled) | facts
+        return Result(summary["status"], summary["cost"], summary["bound"], summary=summary)
+
+    def _summary(self, costs: Any, units: int, cancelled: int) -> dict[str, Any]:
+        cost = sum(costs.values())
+        status, bound = self._status(cost, self._bound()), min(cost, self._bound())
+        cuts = [cut for part in self.parts for cuts in part.cuts for cut in cuts]
+        return {
+            "format": FORMAT,
+            "status": status,
+            "parked": self.options.parking,
+            "cost": round(cost, 4),
+            "bound": min(round(cost, 4), round(bound, 2) if status == "optimal" else math.floor(bound * 1e4) / 1e4),
+            "units": units,
+            "cancelled": cancelled,
+            **{f"cost_{name}": round(value, 4) + 0.0 for name, value in costs.items()},
+            "cuts": sum(part.cut_count for part in self.parts),
+            "no_good_cuts": sum(isinstance(cut, NoGood) for cut in cuts),
+            "seconds": round(self.budget.elapsed, 3),
+            "depot_seconds": round(sum(check.seconds for part in self.parts for check in part.checks), 3),
+        }
+
+    def _status(self, cost: float, bound: float) -> str:
+        if cost - bound <= OPTIMAL_WITHIN / 2:
+            return "optimal"
+        if self._is_close(cost, bound):
+            return "within_gap"
+        if all(part.finished for part in self.parts):
+            return "heuristic"
+        return "interrupted" if self.budget.interrupted else "time_limit"
+
+    def _no_plan(self, status: str, part: Part, facts: dict[str, Any]) -> Result:
+        why = "cannot all stand on its tracks" if status == "infeasible" else "could not be placed in the time given"
+        note = f"The units that start at {part.unplaced} {why}."
+        return Result(status, None, 0.0, summary={"format": FORMAT, "status": status} | facts, notes=(note,))

@@ -1,0 +1,1 @@
+"""Finding plans, and turning a solution into a `Plan`."""

@@ -1,0 +1,1 @@
+"""Compositions, and the graph of connections between trips."""

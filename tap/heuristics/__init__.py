@@ -1,0 +1,1 @@
+"""Good parkings without proof, and unit swaps."""

@@ -1,0 +1,1 @@
+"""Why a depot cannot be parked."""

@@ -1,0 +1,1 @@
+"""The exact search over a depot's states."""

@@ -1,0 +1,1 @@
+"""Parks a depot again, as shunters like it."""
