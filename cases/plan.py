@@ -11,7 +11,10 @@ __all__ = ["Move", "Plan", "Start"]
 
 @dataclass(frozen=True)
 class Plan(PlanTables):
-    """`trains` gives each trip's units, front first; none cancels it. `moves` are in time order."""
+    """`trains` gives each trip's units, front first; none cancels it. `moves` are in time order.
+
+    `next` gives the trip that each chosen turn leads to. It may also repeat a given `next` or a transfer.
+    """
 
     def write(self, path: StrPath) -> None:
         """Writes a folder, or a workbook if `path` ends in .xlsx, whole or not at all.

@@ -4,14 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-FORMAT = 1
+FORMAT = 2
+"""The newest version of the tables. A case that uses nothing of format 2 is written as format 1."""
+
+TABLES = (
+    *("unit_types", "tracks", "units", "trips", "stations", "targets"),
+    *("empty_runs", "formations", "workshop", "closures"),
+)
+
 TOLERANCE = 1e-6
 """Lengths and km are compared with this much slack, so that float sums do not decide what fits."""
 
 
 @dataclass(frozen=True)
 class UnitType:
-    """Only types of the same `family` couple. `cost_km` overrides the setting."""
+    """Only types of the same `family` couple. `cost_km` overrides the setting.
+
+    `km_between` and `hours_between` are the most that a unit may run from one workshop visit to the next.
+    """
 
     name: str
     length_m: float
@@ -20,21 +30,30 @@ class UnitType:
     cost_km: float | None = None
     cost_unit: float = 0
     family: str = ""
+    km_between: float | None = None
+    hours_between: float | None = None
 
 
 @dataclass(frozen=True)
 class Track:
-    """`access` is "lifo" (open at end A only) or "free" (open at A and B). In a yard, `station` is ""."""
+    """`access` is "lifo" (open at end A only) or "free" (open at A and B). In a yard, `station` is "".
+
+    If there are `types`, only those may stand here.
+    """
 
     station: str
     name: str
     length_m: float
     access: str = "lifo"
+    types: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Unit:
-    """Starts at a given place (position 1 is at end B), somewhere in a given station, or is a spare."""
+    """Starts at a given place (position 1 is at end B), somewhere in a given station, or is a spare.
+
+    With a `trip` it is under way, at `position` from the front. `km_left` and `due` hold until its first visit.
+    """
 
     name: str
     type: str
@@ -42,11 +61,17 @@ class Unit:
     track: str | None = None
     position: int | None = None
     km_left: float | None = None
+    due: int | None = None
+    trip: str | None = None
 
 
 @dataclass(frozen=True)
 class Trip:
-    """`next` is the trip that the same train runs next. No `types` allows all. `extra` holds other columns."""
+    """`next` is the trip that the same train runs next. No `types` allows all. `extra` holds other columns.
+
+    With `next_rear` the train splits; `joins` is "rear" on the rear one of two trips that name the same `next`.
+    `fixed_types` and `fixed_units` pin the train, and `planned` is the one that costs no `cost_change`.
+    """
 
     name: str
     origin: str
@@ -62,21 +87,45 @@ class Trip:
     types: tuple[str, ...] = ()
     cost_cancel: float | None = None
     extra: Mapping[str, str] = field(default_factory=dict, hash=False)
+    from_side: str = ""
+    to_side: str = ""
+    min_units: int | None = None
+    next_rear: str | None = None
+    turns_rear: bool = False
+    joins: str | None = None
+    fixed_types: tuple[str, ...] = ()
+    fixed_units: tuple[str, ...] = ()
+    cancel: bool = False
+    planned: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Station:
-    """`couple` and `uncouple` name sides of the arriving train: "front", "rear", "both" or "none"."""
+    """`couple` and `uncouple` name sides of the arriving train: "front", "rear", "both" or "none".
+
+    A chosen turn waits from `turn_min` to `max_wait_min`, and at most `platforms` trains wait at once.
+    """
 
     name: str
     couple: str = "both"
     uncouple: str = "both"
     shunt_min: float = 0
     couple_min: float = 0
+    turn_min: float = 0
+    max_wait_min: float = 60
+    platforms: int | None = None
 
     @property
     def shunt_seconds(self) -> int:
         return round(self.shunt_min * 60)
+
+    @property
+    def turn_seconds(self) -> int:
+        return round(self.turn_min * 60)
+
+    @property
+    def max_wait_seconds(self) -> int:
+        return round(self.max_wait_min * 60)
 
 
 @dataclass(frozen=True)
@@ -86,6 +135,54 @@ class Target:
     station: str
     type: str
     units: int
+
+
+@dataclass(frozen=True)
+class EmptyRun:
+    """A way by which a train may run empty from one station to another. No `types` allows all."""
+
+    origin: str
+    destination: str
+    minutes: float
+    km: float
+    cost: float = 0
+    types: tuple[str, ...] = ()
+    from_side: str = ""
+    to_side: str = ""
+
+    @property
+    def seconds(self) -> int:
+        return round(self.minutes * 60)
+
+
+@dataclass(frozen=True)
+class Formation:
+    """A train that may run, either way round. If a case lists any, no other may."""
+
+    types: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class WorkshopSlot:
+    """A time in which the workshop at a depot can take one unit. No `types` allows all."""
+
+    name: str
+    station: str
+    start: int
+    end: int
+    types: tuple[str, ...] = ()
+    cost: float = 0
+
+
+@dataclass(frozen=True)
+class Closure:
+    """No unit enters or leaves the track from `start` until `end`. With `clear` it must be empty as well."""
+
+    station: str
+    track: str
+    start: int
+    end: int
+    clear: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,7 +198,12 @@ class Settings:
     cost_km: float = 0.1
     cost_move: float = 1000
     cost_target: float = 10_000
-    format: int = FORMAT
+    format: int = 1
+    free_turns: bool = False
+    cost_empty_km: float = 0
+    repeat_h: float | None = None
+    now: int | None = None
+    cost_change: float = 0
 
 
 @dataclass(frozen=True)
@@ -116,9 +218,13 @@ class CaseTables:
     targets: tuple[Target, ...] = ()
     settings: Settings = Settings()
     name: str = ""
+    empty_runs: tuple[EmptyRun, ...] = ()
+    formations: tuple[Formation, ...] = ()
+    workshop: tuple[WorkshopSlot, ...] = ()
+    closures: tuple[Closure, ...] = ()
 
     def __post_init__(self) -> None:
-        for table in ("unit_types", "tracks", "units", "trips", "stations", "targets"):
+        for table in TABLES:
             object.__setattr__(self, table, tuple(getattr(self, table)))
 
     def station(self, name: str) -> Station:

@@ -30,6 +30,28 @@ class Move:
 
 
 @dataclass(frozen=True)
+class EmptyTrain:
+    """An empty run that a plan makes. A pull-out has no trip `after` which it runs, and a pull-in none `before`."""
+
+    name: str
+    origin: str
+    destination: str
+    departure: int
+    arrival: int
+    units: tuple[str, ...]
+    after: str | None = None
+    before: str | None = None
+
+
+@dataclass(frozen=True)
+class Visit:
+    """The unit that a workshop slot takes."""
+
+    slot: str
+    unit: str
+
+
+@dataclass(frozen=True)
 class Activity:
     """One step of a unit's day: a "trip", at `place` 1, 2 ... from the front, or a "stay" on a `track`.
 
@@ -68,3 +90,6 @@ class PlanTables:
     moves: tuple[Move, ...]
     summary: Mapping[str, Any] = field(default_factory=dict)
     itineraries: tuple[Activity, ...] = ()
+    next: Mapping[str, str] = field(default_factory=dict)
+    empties: tuple[EmptyTrain, ...] = ()
+    visits: tuple[Visit, ...] = ()

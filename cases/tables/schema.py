@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from cases.model import limits
-from cases.model.case import Station, Target, Track, Trip, Unit, UnitType
+from cases.model.case import Closure, EmptyRun, Formation, Station, Target, Track, Trip, Unit, UnitType, WorkshopSlot
 from cases.model.plan import Activity, Move, Start
 from cases.model.yard import Movement, Stay
 
@@ -24,7 +24,10 @@ REQUIRED: Any = object()
 
 
 class Column(NamedTuple):
-    """`blank` is what an empty cell means. `renamed` is the record's field, where that differs from the column."""
+    """`blank` is what an empty cell means. `renamed` is the record's field, where that differs from the column.
+
+    `since` is the format that brought the column.
+    """
 
     name: str
     kind: Kind = Kind.ID
@@ -34,6 +37,7 @@ class Column(NamedTuple):
     positive: bool = False
     words: tuple[str, ...] = ()
     renamed: str = ""
+    since: int = 1
 
     @property
     def field(self) -> str:
@@ -52,6 +56,7 @@ class Schema(NamedTuple):
     columns: tuple[Column, ...]
     optional: bool = False
     needs: tuple[str, ...] = ()
+    since: int = 1
 
 
 class Train(NamedTuple):
@@ -67,6 +72,13 @@ def _time(name: str, blank: Any = REQUIRED, least: float = -limits.SECONDS) -> C
     return Column(name, Kind.TIME, blank, most=limits.SECONDS, least=least)
 
 
+def _format_2(*columns: Column) -> tuple[Column, ...]:
+    return tuple(column._replace(since=2) for column in columns)
+
+
+_ALLOWED_TYPES = Column("types", Kind.IDS, ())
+_FROM_TO = (Column("from", renamed="origin"), Column("to", renamed="destination"))
+_STATION_SIDES = (Column("from_side", blank=""), Column("to_side", blank=""))
 _SIDES = ("front", "rear", "both", "none")
 _TYPE = (Column("type", renamed="name"), Column("length_m", Kind.NUMBER, positive=True))
 _TRACK = (
@@ -91,21 +103,30 @@ UNIT_TYPES = Schema(
         _cost("cost_km"),
         _cost("cost_unit", 0),
         Column("family", blank=""),
+        *_format_2(
+            Column("km_between", Kind.NUMBER, None, most=limits.ROOM),
+            Column("hours_between", Kind.NUMBER, None, most=limits.ROOM),
+        ),
     ),
 )
-TRACKS = Schema("tracks", Track, (Column("station"), *_TRACK))
+TRACKS = Schema("tracks", Track, (Column("station"), *_TRACK, *_format_2(_ALLOWED_TYPES)))
 UNITS = Schema(
     "units",
     Unit,
-    (*_UNIT, Column("station", blank=None), *_PLACE, Column("km_left", Kind.NUMBER, None, most=limits.ROOM)),
+    (
+        *_UNIT,
+        Column("station", blank=None),
+        *_PLACE,
+        Column("km_left", Kind.NUMBER, None, most=limits.ROOM),
+        *_format_2(_time("due", None), Column("trip", blank=None)),
+    ),
 )
 TRIPS = Schema(
     "trips",
     Trip,
     (
         Column("trip", renamed="name"),
-        Column("from", renamed="origin"),
-        Column("to", renamed="destination"),
+        *_FROM_TO,
         _time("departure", least=0),
         _time("arrival", least=0),
         Column("km", Kind.NUMBER),
@@ -114,8 +135,19 @@ TRIPS = Schema(
         Column("next", blank=None),
         Column("turns", Kind.FLAG, False),
         Column("max_length_m", Kind.NUMBER, None, most=limits.ROOM),
-        Column("types", Kind.IDS, ()),
+        _ALLOWED_TYPES,
         _cost("cost_cancel"),
+        *_format_2(
+            *_STATION_SIDES,
+            Column("min_units", Kind.INTEGER, None),
+            Column("next_rear", blank=None),
+            Column("turns_rear", Kind.FLAG, False),
+            Column("joins", Kind.WORD, None, words=("front", "rear")),
+            Column("fixed_types", Kind.IDS, ()),
+            Column("fixed_units", Kind.IDS, ()),
+            Column("cancel", Kind.FLAG, False),
+            Column("planned", Kind.IDS, ()),
+        ),
     ),
 )
 STATIONS = Schema(
@@ -127,11 +159,45 @@ STATIONS = Schema(
         Column("uncouple", Kind.WORD, "both", words=_SIDES),
         Column("shunt_min", Kind.NUMBER, 0, most=limits.MINUTES),
         Column("couple_min", Kind.NUMBER, 0, most=limits.MINUTES),
+        *_format_2(
+            Column("turn_min", Kind.NUMBER, 0, most=limits.MINUTES),
+            Column("max_wait_min", Kind.NUMBER, 60, most=limits.MINUTES),
+            Column("platforms", Kind.INTEGER, None),
+        ),
     ),
     optional=True,
 )
 TARGETS = Schema("targets", Target, (Column("station"), Column("type"), Column("units", Kind.INTEGER)), optional=True)
-CASE = (UNIT_TYPES, TRACKS, UNITS, TRIPS, STATIONS, TARGETS)
+EMPTY_RUNS = Schema(
+    "empty_runs",
+    EmptyRun,
+    (
+        *_FROM_TO,
+        Column("minutes", Kind.NUMBER, most=limits.MINUTES, positive=True),
+        Column("km", Kind.NUMBER),
+        _cost("cost", 0),
+        _ALLOWED_TYPES,
+        *_STATION_SIDES,
+    ),
+    optional=True,
+    since=2,
+)
+FORMATIONS = Schema("formations", Formation, (Column("formation", Kind.IDS, renamed="types"),), optional=True, since=2)
+WORKSHOP = Schema(
+    "workshop",
+    WorkshopSlot,
+    (Column("slot", renamed="name"), Column("station"), _time("start"), _time("end"), _ALLOWED_TYPES, _cost("cost", 0)),
+    optional=True,
+    since=2,
+)
+CLOSURES = Schema(
+    "closures",
+    Closure,
+    (Column("station"), Column("track"), _time("start"), _time("end"), Column("clear", Kind.FLAG, False)),
+    optional=True,
+    since=2,
+)
+CASE = (UNIT_TYPES, TRACKS, UNITS, TRIPS, STATIONS, TARGETS, EMPTY_RUNS, FORMATIONS, WORKSHOP, CLOSURES)
 
 SETTINGS = Schema("settings", dict, (Column("setting"), Column("value", blank="")), optional=True, needs=("value",))
 SETTING_VALUES = (
@@ -143,6 +209,13 @@ SETTING_VALUES = (
         for part in ("cancel", "seat", "seat_km", "km", "move", "target")
     ),
     Column("format", Kind.INTEGER, least=1),
+    *_format_2(
+        Column("free_turns", Kind.FLAG, False),
+        _cost("cost_empty_km", 0),
+        Column("repeat_h", Kind.NUMBER, None, most=limits.SECONDS / 3600, positive=True),
+        _time("now", None),
+        _cost("cost_change", 0),
+    ),
 )
 
 MOVEMENTS = Schema("movements", Movement, _MOVEMENT, optional=True)
@@ -171,8 +244,7 @@ ITINERARIES = Schema(
         Column("activity", Kind.WORD, words=("trip", "stay")),
         _time("start", None),
         _time("end", None),
-        Column("from", renamed="origin"),
-        Column("to", renamed="destination"),
+        *_FROM_TO,
         Column("trip", blank=None),
         Column("place", Kind.INTEGER, None),
         Column("track", blank=None),
