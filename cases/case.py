@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from cases.errors import InputError
 from cases.model.case import CaseTables, Settings, Station, Target, Track, Trip, Unit, UnitType
 from cases.validate.rules import case_problems
-from cases.validate.size import size_problems
 
 __all__ = ["Case", "Settings", "Station", "Target", "Track", "Trip", "Unit", "UnitType"]
 
@@ -16,5 +15,5 @@ class Case(CaseTables):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if problems := case_problems(self) or list(size_problems(self)):
+        if problems := case_problems(self):
             raise InputError(problems)

@@ -1,26 +1,30 @@
 """Cases and yards as folders of CSV tables, or as workbooks."""
 
-import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cases.case import Case
-from cases.errors import InputError, Problem, nearest, note
+from cases.errors import InputError, Problem, note
 from cases.io.loading import SUFFIXES, Loader
 from cases.io.output import StrPath, is_workbook, rendered, write_file, write_files
+from cases.io.own_columns import own_columns
+from cases.io.settings import read_settings
 from cases.io.sources import Files, key
-from cases.model.case import FORMAT, CaseTables, Settings, Trip
+from cases.model.case import CaseTables, Settings, Trip
 from cases.model.words import listed
 from cases.model.yard import YardTables
 from cases.tables import schema
+from cases.tables.formats import format_of, in_format
 from cases.tables.midnight import midnight_doubt, past_midnight
-from cases.tables.sheets import Sheet, sheet
+from cases.tables.schema import Schema
+from cases.tables.sheets import Sheet, settings_sheet, sheet
 from cases.validate.doubts import doubts, misspelt_stations
-from cases.validate.ranges import newer_format
-from cases.validate.rules import NEXT_DAY_CURE, case_problems, yard_problems
+from cases.validate.rules import case_problems, yard_problems
+from cases.validate.timetable import NEXT_DAY_CURE
 from cases.yard import Yard
 
 # By a table that only this kind of input has: what it is, and which command takes it.
@@ -36,9 +40,19 @@ _KINDS = {
 def read_case(path: StrPath) -> Case:
     """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
     loader = Loader(Path(path), (*schema.CASE, schema.SETTINGS))
-    settings, places = _read_settings(loader)
+    settings = read_settings(loader)
     if "trips" not in loader.grids:
         _refuse_other_kinds(loader, "a case")
+    try:
+        case = _case(loader, settings)
+    except InputError as error:
+        case = _case_without_own_columns(loader, settings, error)
+    for doubt in doubts(case):
+        note(loader.locate(doubt))
+    return case
+
+
+def _case(loader: Loader, settings: Settings) -> Case:
     tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.CASE}
     if not tables["unit_types"] and "unit_types" not in loader.broken:
         loader.give_up("unit_types", [Problem("has no rows", loader.grids["unit_types"].table.name)])
@@ -48,18 +62,29 @@ def read_case(path: StrPath) -> Case:
     try:
         if loader.problems or slips:
             raise InputError(case_problems(draft, loader.broken) + slips)
-        case = Case(**tables, settings=settings, name=_name(path))
+        return Case(**tables, settings=settings, name=_name(loader.path))
     except InputError as error:
-        raise loader.fail(_locate(loader, places, _with_cause(each, unsettled)) for each in error.problems) from None
-    for doubt in doubts(case):
-        note(loader.locate(doubt))
-    return case
+        raise loader.fail(loader.locate(_with_cause(each, unsettled)) for each in error.problems) from None
+
+
+def _case_without_own_columns(loader: Loader, settings: Settings, error: InputError) -> Case:
+    """A case of format 1 whose only fault is a column of the planner's own with a name of ours. Else raises `error`."""
+    own = own_columns(loader, error.problems) if loader.version == 1 else []
+    for table, column in own:
+        loader.disown(table, column)
+    with suppress(InputError):
+        if own and format_of(case := _case(loader, settings)) == 1:
+            for table, column in own:
+                fault = "is taken for a column of your own and is not used, since none of its values suits ours"
+                note(loader.locate(Problem(f"{fault} of this name", table, column=column)))
+            return case
+    raise error
 
 
 def read_yard(path: StrPath) -> Yard:
     """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
     loader = Loader(Path(path), (*schema.YARD, schema.SETTINGS))
-    _read_settings(loader)
+    read_settings(loader)
     given = {name for name, grid in loader.grids.items() if grid.table.header}
     if not {"movements", "stays"} & (given | loader.broken):
         _refuse_other_kinds(loader, "a yard")
@@ -76,19 +101,34 @@ def read_yard(path: StrPath) -> Yard:
 def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping[str, str] | None = None) -> None:
     """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx.
 
-    Without `overwrite`, a file that is there and differs is an `InputError`. `notes` are further text files, by
-    name; in a workbook they become sheets.
+    It is in format 1 unless the case needs format 2. Without `overwrite`, a file that is there and differs is an
+    `InputError`. `notes` are further text files, by name; in a workbook they become sheets.
     """
-    sheets = {table.name: sheet(table, getattr(case, table.name)) for table in schema.CASE}
+    version = format_of(case)
+    unused = [table for table in schema.CASE if table.since > 1 and not getattr(case, table.name)]
+    sheets = {
+        table.name: sheet(in_format(table, version), getattr(case, table.name))
+        for table in schema.CASE
+        if table not in unused
+    }
     titles = list(dict.fromkeys(title for trip in case.trips for title in trip.extra))
     header, rows = sheets["trips"]
     if clash := [title for title in titles if key(title) in map(key, header)]:
         raise InputError(Problem("an extra column cannot have the name of one of ours", "trips", column=clash[0]))
     rows = [[*row, *map(trip.extra.get, titles)] for row, trip in zip(rows, case.trips)]
     sheets["trips"] = Sheet([*header, *titles], rows)
-    values = [[column.name, getattr(case.settings, column.name)] for column in schema.SETTING_VALUES]
-    sheets["settings"] = Sheet(["setting", "value"], values)
-    _write(Path(path), sheets, overwrite, notes or {})
+    sheets["settings"] = settings_sheet(case.settings, version)
+    _write(Path(path), sheets, overwrite, notes or {}, _stale_tables(Path(path), unused))
+
+
+def _stale_tables(folder: Path, unused: Sequence[Schema]) -> list[str]:
+    """The files in a folder that would be read as these tables, and so become part of a case that is written there."""
+    tables = {key(table.name): table for table in unused}
+    there = [name for name in os.listdir(folder) if _table_name(name) in tables] if folder.is_dir() else []
+    if not there:
+        return []
+    loader = Loader(folder, unused, version=1)
+    return [name for name in there if tables[_table_name(name) or ""].name in {*loader.grids, *loader.broken}]
 
 
 def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
@@ -107,21 +147,26 @@ def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
     _write(Path(path), sheets, overwrite, {})
 
 
-def write_texts(folder: Path, files: Mapping[str, str], overwrite: bool) -> None:
-    """Writes input files into a folder. Without `overwrite`, one that is there and differs is an `InputError`."""
+def write_texts(folder: Path, files: Mapping[str, str], overwrite: bool, stale: Sequence[str] = ()) -> None:
+    """Writes input files into a folder, and removes the `stale` ones.
+
+    Without `overwrite`, a file that would change or go is an `InputError`.
+    """
     there = Files(folder, os.listdir(folder) if folder.is_dir() else [])
     files = {there.find(name) or name: text for name, text in files.items()}
     if not overwrite:
         changed = [name for name in files if name in there.names and there.read(name) != files[name].encode()]
         # A new trips.csv would be read in place of a trips.tsv.
         new = {_table_name(name) for name in files if name.endswith(".csv") and name not in there.names}
-        _refuse(folder, changed + [name for name in there.names if _table_name(name) in new])
-    write_files(folder, files)
+        _refuse(folder, changed + [name for name in there.names if _table_name(name) in new or name in stale])
+    write_files(folder, files, remove=stale)
 
 
-def _write(path: Path, sheets: dict[str, Sheet], overwrite: bool, notes: Mapping[str, str]) -> None:
+def _write(
+    path: Path, sheets: dict[str, Sheet], overwrite: bool, notes: Mapping[str, str], stale: Sequence[str] = ()
+) -> None:
     if not is_workbook(path):
-        write_texts(path, rendered(sheets) | dict(notes), overwrite)
+        write_texts(path, rendered(sheets) | dict(notes), overwrite, stale)
         return
     for name, text in notes.items():
         first, *rest = text.splitlines() or [""]
@@ -173,44 +218,6 @@ def _with_cause(problem: Problem, doubt: str | None) -> Problem:
     if doubt and NEXT_DAY_CURE in problem.message:
         return replace(problem, message=f"{problem.message}. That is not assumed, because {doubt}")
     return problem
-
-
-def _read_settings(loader: Loader) -> tuple[Settings, dict[str, Problem]]:
-    """The settings, and where each was given."""
-    values: dict[str, Any] = {}
-    places: dict[str, Problem] = {}
-    grid = loader.grids.get("settings")
-    if grid is None or "settings" in loader.broken:
-        return Settings(), places
-    columns = {key(column.name): column for column in schema.SETTING_VALUES}
-    for row, name, text in zip(grid.rows, grid.cells.get("setting", ()), grid.cells.get("value", ())):
-        column = columns.get(key(name))
-        if column is None:
-            names = [each.name for each in schema.SETTING_VALUES]
-            slip = nearest(name, names, 0.7)
-            fault = f"no such setting; {f'did you mean {slip}?' if slip else 'there are ' + ', '.join(names)}"
-            loader.problems.append(Problem(fault, grid.table.name, row, "setting", name))
-        elif column.name in places:
-            fault = f"repeated: row {places[column.name].row} has the same setting"
-            loader.problems.append(Problem(fault, grid.table.name, row, "setting", name))
-        else:
-            places[column.name] = Problem("", grid.table.name, row, "value", text)
-            try:
-                if text:
-                    values[column.name] = grid.spelling.value(column, text)
-            except ValueError as error:
-                loader.problems.append(Problem(f"{column.name}: {error}", grid.table.name, row, "value", text))
-    if FORMAT < values.get("format", FORMAT) < math.inf:
-        # Whatever else looks wrong may be right in that format.
-        raise InputError(_locate(loader, places, Problem(newer_format(values["format"]), "settings", None, "format")))
-    return Settings(**values), places
-
-
-def _locate(loader: Loader, places: dict[str, Problem], problem: Problem) -> Problem:
-    if problem.file != "settings":
-        return loader.locate(problem)
-    place = places.get(problem.column or "") or Problem("", str(loader.path))
-    return Problem(problem.message, place.file, place.row, place.column, place.value)
 
 
 def is_input_table(path: Path) -> bool:

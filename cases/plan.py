@@ -14,6 +14,7 @@ class Plan(PlanTables):
     """`trains` gives each trip's units, front first; none cancels it. `moves` are in time order.
 
     `next` gives the trip that each chosen turn leads to. It may also repeat a given `next` or a transfer.
+    `itineraries` and `rotations` follow from the rest, and the checker does not look at them.
     """
 
     def write(self, path: StrPath) -> None:

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from cases.errors import InputError, Problem
-from cases.io.loading import Loader
+from cases.io.loading import WORKBOOKS, Loader
 from cases.io.output import StrPath
 from cases.io.results import read_summary
 from cases.io.sources import key
+from cases.model.case import FORMAT
 from cases.model.plan import ListedTrains
 from cases.plan import Plan
 from cases.tables import schema
@@ -18,12 +19,14 @@ from cases.yard import YardResult
 
 def read_plan(path: StrPath) -> Plan:
     """Reads a plan's folder or workbook, also one made or changed by hand. Only `check_plan` says if it is valid."""
-    tables, summary, loader = _read(Path(path), schema.PLAN[:-1])
+    tables, summary, loader = _read(Path(path), schema.DECISIONS)
     if loader.problems:
         raise loader.fail()
-    return Plan(
-        ListedTrains(tables["trains"]), tables["start"], tables["moves"], summary, _read_itineraries(Path(path), loader)
-    )
+    rows = tables.pop("trains")
+    trains = ListedTrains((row.trip, row.units) for row in rows)
+    turns = {row.trip: row.next for row in rows if row.next}
+    views = {table.name: _read_view(loader, table) for table in schema.VIEWS}
+    return Plan(trains, summary=summary, next=turns, **tables, **views)
 
 
 def read_yard_result(path: StrPath) -> YardResult:
@@ -37,21 +40,21 @@ def read_yard_result(path: StrPath) -> YardResult:
 
 
 def _read(path: Path, schemas: Sequence[Schema]) -> tuple[dict[str, Any], dict[str, Any], Loader]:
-    loader = Loader(path, schemas)
-    summary = read_summary(path)
+    summary = read_summary(path) if path.is_dir() or path.suffix.lower() in (".zip", *WORKBOOKS) else {}
+    loader = Loader(path, schemas, version=1 if summary.get("format") == 1 else FORMAT)
     summary.pop("files", None)
     if summary and not loader.grids and not schemas[0].optional:
         raise InputError(Problem(f"holds a summary (status {summary.get('status')}), but no plan", str(path)))
     return {table.name: tuple(loader.records(table.name)) for table in schemas}, summary, loader
 
 
-def _read_itineraries(path: Path, plan: Loader) -> tuple[Any, ...]:
-    """They follow from the other tables, so a plan is not refused for what was done to them."""
-    if "itineraries" not in map(key, plan.names):
+def _read_view(plan: Loader, table: Schema) -> tuple[Any, ...]:
+    """It follows from the other tables, so a plan is not refused for what was done to it."""
+    if table.name not in map(key, plan.names):
         return ()
     try:
-        loader = Loader(path, [schema.ITINERARIES])
+        loader = Loader(plan.path, [table], plan.version)
     except InputError:
         return ()
-    records = loader.records("itineraries")
+    records = loader.records(table.name)
     return () if loader.problems else tuple(records)

@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cases import Case
+from cases import Case, InputError
+from cases.tables.formats import format_2_rules
 from integration.result import Progress, Result
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ def solve_run(
     if not isinstance(case, Case):
         raise TypeError(f"solve takes a Case, such as read_case gives, not {type(case).__name__}")
     _require_sense(method, solver, gap, time_limit, threads)
+    if rule := next(format_2_rules(case), None):
+        raise InputError(f"this case uses {rule}, which the solver cannot plan with yet")
     from milp import Budget
 
     with Budget(time_limit).catching_interrupt() as budget:
@@ -62,7 +65,7 @@ def solve_run(
 
         method, part, notes = choose_method(case, method, published)
         run = Run(case, part, Options(solver, gap, published, not ignore_parking), budget)
-        result = run.solve(threads or cores(), on_progress, method=method, solver=solver, published=published)
+        result = run.solve(threads or cores(), on_progress, format=1, method=method, solver=solver, published=published)
     return replace(result, notes=(*notes, *result.notes)), run
 
 

@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cases import (
         Case,
+        Closure,
+        EmptyRun,
+        Formation,
         InputError,
         Plan,
         Settings,
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
         Trip,
         Unit,
         UnitType,
+        WorkshopSlot,
         Yard,
         check_plan,
         check_yard,
@@ -46,6 +50,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Case",
+    "Closure",
+    "EmptyRun",
+    "Formation",
     "InputError",
     "Plan",
     "Progress",
@@ -57,6 +64,7 @@ __all__ = [
     "Trip",
     "Unit",
     "UnitType",
+    "WorkshopSlot",
     "Yard",
     "assign_tracks",
     "check_matching",

@@ -5,7 +5,7 @@ from typing import Any
 
 import tap
 from cases import InputError, Yard, YardResult, check_yard
-from cases.model.case import FORMAT, TOLERANCE
+from cases.model.case import TOLERANCE, YARD_FORMAT
 from milp import Budget
 from tap.heuristics.swaps import ITERATIONS
 from tap.methods import METHODS
@@ -61,7 +61,7 @@ def checked_result(yard: Yard, found: tap.Assignment, **facts: Any) -> YardResul
         for stay, t, taken in zip(yard.stays, found.tracks, found.departures)
     )
     summary = {
-        "format": FORMAT,
+        "format": YARD_FORMAT,
         "status": found.status,
         "unparked": found.unparked,
         "bound": found.bound,

@@ -7,7 +7,7 @@ from itertools import count, groupby
 from typing import Any
 
 from cases import InputError, Movement, Start, Yard, YardResult, check_yard
-from cases.model.case import FORMAT
+from cases.model.case import YARD_FORMAT
 from milp import SOLVERS, Budget
 from rollyard.shunting_reason import reason_for
 from tusp.depot import Depot, DepotTrack, Parking, Shunt, Verdict
@@ -36,7 +36,7 @@ def shunt(
     decide = method_named(method, solver)
     with Budget(time_limit).catching_interrupt() as budget:
         verdict = decide(depot, budget)
-        summary: dict[str, Any] = {"format": FORMAT, "status": verdict.status, "method": method}
+        summary: dict[str, Any] = {"format": YARD_FORMAT, "status": verdict.status, "method": method}
         summary["seconds"] = round(budget.elapsed, 6)
         if verdict.failing is not None:
             summary["reason"] = reason_for(yard, depot, order, verdict.failing, budget.within(reason_limit))

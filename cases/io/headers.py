@@ -13,28 +13,43 @@ _OURS = {key(column.name) for schema in CASE for column in schema.columns}
 
 
 def header_problems(
-    table: Table, schema: Schema, present: Collection[str], others: Iterable[str]
+    table: Table, schema: Schema, present: Collection[str], others: Iterable[str], version: int
 ) -> tuple[list[Problem], list[str]]:
     """What is wrong with a header that has the `present` columns of ours and some `others`, and what it lacks.
 
     A title that is very like an absent column is a fault, since to ignore it would change the plan. A fainter
-    likeness only gets a note.
+    likeness only gets a note, and so does any likeness to a column of a later format than `version`.
     """
     absent = [column.name for column in schema.columns if column.name not in present]
     needed = [column.name for column in schema.columns if column.required or column.name in schema.needs]
     if not present:
         fault = f"has no header; the first row must name the columns ({', '.join(needed)})"
         raise InputError(Problem(fault, table.name, table.header_row, value=", ".join(table.header)))
+    later = {column.name for column in schema.columns if column.since > version}
     problems, explained = [], set()
     for title in islice(others, 200):
-        if meant := _meant(title, absent, 0.8):
+        meant = _meant(title, absent, 0.8)
+        if meant and meant not in later:
             explained.add(meant)
             fault = f"the column {meant} is missing; if this is it, rename it so, and if not, to something less alike"
             problems.append(Problem(fault, table.name, table.header_row, title))
-        elif key(title) not in _OURS and (meant := _meant(title, absent, 0.7, True) or _meant(title, present, 0.8)):
+            continue
+        if not meant and key(title) not in _OURS:
+            meant = _meant(title, absent, 0.7, True) or _meant(title, present, 0.8)
+        if meant:
             note(Problem(f"is not used, although it is much like {meant}", table.name, table.header_row, title))
     missing = [column for column in needed if column in absent]
     return problems + table.missing(*(column for column in missing if column not in explained)), missing
+
+
+def is_foreign(table: Table, schema: Schema) -> bool:
+    """Whether a table has the name of one of ours, but too few of its columns to be meant as it. If so, says so."""
+    needed = [column.name for column in schema.columns if column.required]
+    lacking = [problem.column or "" for problem in table.missing(*needed)]
+    if not table.header or 2 * len(lacking) < len(needed):
+        return False
+    note(f"{table.name} is not read. If it is meant as the table {schema.name}, it needs {', '.join(lacking)}.")
+    return True
 
 
 def _meant(title: str, columns: Iterable[str], cutoff: float, in_part: bool = False) -> str | None:

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
@@ -10,17 +11,18 @@ from typing import Any
 
 from cases.errors import InputError, Problem, nearest, note, quoted
 from cases.io.encoding import encodings
-from cases.io.headers import header_problems
+from cases.io.headers import header_problems, is_foreign
 from cases.io.sources import Files, key, open_files, read_bytes
 from cases.io.text import Table, parse_table
 from cases.model import limits
 from cases.tables.cells import Spelling, clean
 from cases.tables.numeric_ids import restore_ids
-from cases.tables.schema import Column, Kind, Schema
+from cases.tables.schema import CASE, PLAN, SETTINGS, YARD, Column, Kind, Schema
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 _MOST_PROBLEMS = 10_000
+_TABLES = {key(table.name) for table in (*CASE, SETTINGS, *YARD, *PLAN)}
 
 
 @dataclass
@@ -38,20 +40,26 @@ class Loader:
     """Reads the tables of `schemas` from `path`. Faults gather in `problems`, so that all are told at once.
 
     `broken` names the tables that are missing or lack a column: rules that rest on them cannot be checked.
+    `version` is the format that the input claims, by default in its settings. A name that is nearly one of a later
+    format may be the planner's own, from before we used it, and so is no fault.
     """
 
-    def __init__(self, path: Path, schemas: Sequence[Schema]) -> None:
+    def __init__(self, path: Path, schemas: Sequence[Schema], version: int | None = None) -> None:
         self.path = path
         self.problems: list[Problem] = []
         self.broken: set[str] = set()
         self.grids: dict[str, Grid] = {}
+        self.settings_at: dict[str, Problem] = {}
         self._schemas = {schema.name: schema for schema in schemas}
         self._unread: set[tuple[str | None, int | None, str | None]] = set()
         tables, self.names = self._open()
+        self.version = version or _claimed_format(tables.get("settings"))
         self._require_tables(tables, self.names)
         for name, table in tables.items():
+            schema = self._schemas[name]
             try:
-                self.grids[name] = self._grid(table, self._schemas[name])
+                if schema.since <= self.version or not is_foreign(table, schema):
+                    self.grids[name] = self._grid(table, schema)
             except InputError as error:
                 self.give_up(name, error.problems)
         if any(grid.table.separator is None for grid in self.grids.values()):
@@ -73,6 +81,9 @@ class Loader:
 
     def locate(self, problem: Problem) -> Problem:
         """A problem that names a table and its n-th record, as one that names the file, row and cell."""
+        if problem.file == "settings":
+            place = self.settings_at.get(problem.column or "") or Problem("", str(self.path))
+            return replace(place, message=problem.message)
         grid = self.grids.get(problem.file or "")
         if grid is None:
             return problem
@@ -94,11 +105,17 @@ class Loader:
             sorted(self.problems + fresh, key=lambda each: (order.get(each.file or "", -1), each.row or 0))
         )
 
-    def _id_columns(self) -> Iterator[tuple[str, list[str]]]:
+    def disown(self, name: str, column: str) -> None:
+        """Treats a column as one of the planner's own from now on, and forgets its faults."""
+        grid = self.grids[name]
+        grid.extra[clean(grid.table.header[grid.table.index(column) or 0])] = grid.cells.pop(column)
+        self.problems = [each for each in self.problems if (each.file, each.column) != (grid.table.name, column)]
+
+    def _id_columns(self) -> Iterator[tuple[str, str, list[str]]]:
         for name, grid in self.grids.items():
             for column in self._schemas[name].columns:
                 if column.kind in (Kind.ID, Kind.IDS) and column.name in grid.cells and name != "settings":
-                    yield column.name, grid.cells[column.name]
+                    yield name, column.name, grid.cells[column.name]
 
     def _open(self) -> tuple[dict[str, Table], list[str]]:
         """The tables that are there, and the names of all files or sheets."""
@@ -141,19 +158,19 @@ class Loader:
         return tables
 
     def _require_tables(self, tables: dict[str, Table], names: list[str]) -> None:
-        strangers = [name for name in names if key(name) not in map(key, self._schemas)]
+        strangers = [name for name in names if key(name) not in _TABLES]
         for name, schema in self._schemas.items():
             if name in tables or name in self.broken:
                 continue
             slip = nearest(name, strangers, 0.85)
             what = f"the sheet {name}" if self.path.suffix.lower() in WORKBOOKS else f"{name}.csv"
-            if slip:
+            if slip and schema.since <= self.version:
                 self.give_up(
                     name, [Problem(f"{what} is missing; is {quoted(slip)} meant to be it? Rename it", str(self.path))]
                 )
             elif not schema.optional:
                 self.give_up(name, [Problem(f"{what} is missing", str(self.path))])
-            elif copy := next((each for each in strangers if key(name) in key(each)), None):
+            elif copy := slip or next((each for each in strangers if key(name) in key(each)), None):
                 note(f"{self.path}: {quoted(copy)} is not read. If it is meant to be {what}, rename it.")
 
     def _grid(self, table: Table, schema: Schema) -> Grid:
@@ -162,7 +179,7 @@ class Loader:
         places = {column.name: place for column in schema.columns if (place := table.index(column.name)) is not None}
         others = {title: n for n, title in enumerate(map(clean, table.header)) if title and n not in places.values()}
         if table.header:
-            problems, missing = header_problems(table, schema, places, others)
+            problems, missing = header_problems(table, schema, places, others, self.version)
             self.problems += problems
             self.broken.update([schema.name] if missing else [])
             self._unread.update((table.name, None, column) for column in missing)
@@ -225,6 +242,15 @@ class Loader:
     def give_up(self, name: str, problems: Iterable[Problem]) -> None:
         self.broken.add(name)
         self.problems.extend(problems)
+
+
+def _claimed_format(settings: Table | None) -> int:
+    """Read ahead of the other settings, whose faults are told later."""
+    with suppress(InputError):
+        for _, (name, value) in settings.select("setting", "value") if settings else ():
+            if key(name) == "format" and value.startswith("2"):
+                return 2
+    return 1
 
 
 def _titles(schema: Schema) -> list[str]:

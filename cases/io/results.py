@@ -21,23 +21,30 @@ from cases.model.case import FORMAT
 from cases.model.plan import PlanTables
 from cases.model.yard import ParkingTables
 from cases.tables import schema
+from cases.tables.formats import in_format, plan_format
 from cases.tables.schema import Train
 from cases.tables.sheets import Sheet, sheet
 from cases.validate.ranges import newer_format
 
 SUMMARY = "summary.json"
 PLAN_TABLES = tuple(table.name for table in schema.PLAN)
+_EVERY_PLAN = tuple(name for name in PLAN_TABLES if name != "rotations")
 YARD_TABLES = tuple(table.name for table in schema.YARD_RESULT)
 _RESULT_FILES = {SUMMARY, "matching.csv", *(f"{name}.csv" for name in PLAN_TABLES + YARD_TABLES)}
 
 
 def write_plan(plan: PlanTables, path: StrPath) -> None:
-    trains = [Train(*row) for row in plan.trains.items()]
-    sheets = {"trains": sheet(schema.TRAINS, trains)}
-    for table in (schema.START, schema.MOVES, schema.ITINERARIES):
-        if getattr(plan, table.name) or not table.optional or not plan.start:
-            sheets[table.name] = sheet(table, getattr(plan, table.name))
-    _write(Path(path), sheets, plan.summary)
+    """Writes the plan in the format that its summary gives, or else in the lowest that can hold it."""
+    needed = plan_format(plan)
+    summary = {"format": needed, **plan.summary}
+    trains = [Train(trip, units, plan.next.get(trip)) for trip, units in plan.trains.items()]
+    sheets = {"trains": sheet(in_format(schema.TRAINS, 2 if summary["format"] == 2 else needed), trains)}
+    for table in schema.PLAN[1:]:
+        records = getattr(plan, table.name)
+        if records or not table.optional or (table is schema.ITINERARIES and not plan.start):
+            sheets[table.name] = sheet(table, records)
+    # Someone else's empties.csv or visits.csv would be read as part of this plan.
+    _write(Path(path), sheets, summary, claimed=[table.name for table in schema.DECISIONS])
 
 
 def write_yard_result(result: ParkingTables, path: StrPath) -> None:
@@ -52,7 +59,7 @@ def write_summary(path: StrPath, summary: Mapping[str, Any]) -> None:
     _write(Path(path), {}, summary)
 
 
-def check_destination(path: StrPath, tables: Sequence[str] = PLAN_TABLES) -> list[str]:
+def check_destination(path: StrPath, tables: Sequence[str] = _EVERY_PLAN) -> list[str]:
     """Raises unless a result with these tables can be written to `path`; call it before a long run.
 
     Returns the files of an earlier result there.
@@ -117,11 +124,11 @@ def _parse_json(label: str, data: bytes) -> dict[str, Any]:
     return summary
 
 
-def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any]) -> None:
-    earlier = check_destination(path, list(sheets))
+def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any], claimed: Sequence[str] = ()) -> None:
+    earlier = check_destination(path, [*sheets, *claimed])
     page = page_of(path)
     outdated = page.exists() and (earlier or path.is_file()) and is_our_page(page, read_summary(path))
-    summary = _plain({"format": FORMAT, **summary})
+    summary = _plain({"format": 1, **summary})
     if is_workbook(path):
         rows = [
             [name, json.dumps(value) if isinstance(value, dict | list) else value] for name, value in summary.items()

@@ -7,6 +7,9 @@ from functools import cached_property
 FORMAT = 2
 """The newest version of the tables. A case that uses nothing of format 2 is written as format 1."""
 
+YARD_FORMAT = 1
+"""The version of yards and their results, to which format 2 adds nothing."""
+
 TABLES = (
     *("unit_types", "tracks", "units", "trips", "stations", "targets"),
     *("empty_runs", "formations", "workshop", "closures"),
@@ -32,6 +35,11 @@ class UnitType:
     family: str = ""
     km_between: float | None = None
     hours_between: float | None = None
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether its units must visit the workshop from time to time."""
+        return self.km_between is not None or self.hours_between is not None
 
 
 @dataclass(frozen=True)
@@ -198,7 +206,7 @@ class Settings:
     cost_km: float = 0.1
     cost_move: float = 1000
     cost_target: float = 10_000
-    format: int = 1
+    format: int = field(default=1, compare=False)  # what the file said; `format_of` tells what a case uses
     free_turns: bool = False
     cost_empty_km: float = 0
     repeat_h: float | None = None

@@ -31,14 +31,13 @@ ROWS = {
     "trains": 200_000,
     "start": 50_000,
     "moves": 1_000_000,
+    "empties": 400_000,
+    "visits": 50_000,
+    "rotations": 50_000,
     "itineraries": 1_000_000,
 }
 
 MAX_UNITS = 50
-COMPOSITIONS = 10_000
-"""The trains, as ordered lists of types, that one trip could run with."""
-CHANGES = 20_000_000
-"""The ways to get from one trip's composition to the next one's, over all connections."""
 
 SECONDS = 400 * 24 * 3600
 MINUTES = 100_000

@@ -53,8 +53,9 @@ class Visit:
 
 @dataclass(frozen=True)
 class Activity:
-    """One step of a unit's day: a "trip", at `place` 1, 2 ... from the front, or a "stay" on a `track`.
+    """One step of a unit's day: a "trip", an "empty" run, a workshop "visit", or a "stay" on a `track`.
 
+    `trip` names the trip, run or slot, and `place` is 1, 2 ... from the train's front.
     The first stay has no `start` and the last no `end`. `km` is what the unit has driven when the step ends.
     """
 
@@ -70,6 +71,25 @@ class Activity:
     place: int | None
     track: str | None
     km: float
+
+
+@dataclass(frozen=True)
+class Duty:
+    """One `day` (one period) of a `rotation`, both counted from 1: the work that the plan gives to the unit `duty`.
+
+    Whoever does this duty does the `next` one a period later. `visits` names workshop slots.
+    """
+
+    rotation: int
+    day: int
+    duty: str
+    type: str
+    origin: str
+    destination: str
+    trips: int
+    km: float
+    visits: tuple[str, ...]
+    next: str
 
 
 class ListedTrains(dict[str, tuple[str, ...]]):
@@ -93,3 +113,4 @@ class PlanTables:
     next: Mapping[str, str] = field(default_factory=dict)
     empties: tuple[EmptyTrain, ...] = ()
     visits: tuple[Visit, ...] = ()
+    rotations: tuple[Duty, ...] = ()

@@ -11,18 +11,21 @@ NIGHT_ENDS = 4 * 3600
 
 def past_midnight(trips: Sequence[Trip]) -> dict[int, Trip]:
     """The trips, by index, in which a time before 04:00 follows one after 16:00 on the same train, moved on a day."""
-    index = {trip.name: at for at, trip in enumerate(trips)}
+    index: dict[str | None, int] = {trip.name: at for at, trip in enumerate(trips)}
     moved: dict[int, Trip] = {}
     for first, trip in enumerate(trips):
         if trip.departure < NIGHT_ENDS:
             continue
         if _wraps(trip.departure, trip.arrival):
             moved[first] = trip = replace(trip, arrival=trip.arrival + DAY)
-        while (at := index.get(trip.next or "")) is not None and at not in moved:
-            after = trips[at]
-            if not _wraps(trip.arrival, after.departure):
-                break
-            moved[at] = trip = replace(after, departure=after.departure + DAY, arrival=after.arrival + DAY)
+        leaders = [trip]
+        while leaders:
+            leader = leaders.pop()
+            for at in (index[name] for name in (leader.next, leader.next_rear) if name in index):
+                after = trips[at]
+                if at not in moved and _wraps(leader.arrival, after.departure):
+                    moved[at] = replace(after, departure=after.departure + DAY, arrival=after.arrival + DAY)
+                    leaders.append(moved[at])
     return moved
 
 

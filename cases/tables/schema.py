@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from cases.model import limits
 from cases.model.case import Closure, EmptyRun, Formation, Station, Target, Track, Trip, Unit, UnitType, WorkshopSlot
-from cases.model.plan import Activity, Move, Start
+from cases.model.plan import Activity, Duty, EmptyTrain, Move, Start, Visit
 from cases.model.yard import Movement, Stay
 
 
@@ -62,6 +62,7 @@ class Schema(NamedTuple):
 class Train(NamedTuple):
     trip: str
     units: tuple[str, ...]
+    next: str | None = None
 
 
 def _cost(name: str, blank: float | None = None) -> Column:
@@ -229,11 +230,29 @@ YARD = (
 )
 
 _STARTING_PLACE = (Column("track"), Column("position", Kind.INTEGER))
-TRAINS = Schema("trains", Train, (Column("trip"), Column("units", Kind.IDS, ())), needs=("units",))
+_TRAIN = Column("units", Kind.IDS, ())
+TRAINS = Schema("trains", Train, (Column("trip"), _TRAIN, *_format_2(Column("next", blank=None))), needs=("units",))
 START = Schema("start", Start, (Column("unit"), Column("station"), *_STARTING_PLACE))
 MOVES = Schema(
     "moves", Move, (_time("time"), Column("station"), Column("track"), Column("unit"), _MOVE, Column("trip"), _END)
 )
+EMPTIES = Schema(
+    "empties",
+    EmptyTrain,
+    (
+        Column("run", renamed="name"),
+        *_FROM_TO,
+        _time("departure"),
+        _time("arrival"),
+        _TRAIN,
+        Column("after", blank=None),
+        Column("before", blank=None),
+    ),
+    optional=True,
+    needs=("units",),
+    since=2,
+)
+VISITS = Schema("visits", Visit, (Column("slot"), Column("unit")), optional=True, since=2)
 ITINERARIES = Schema(
     "itineraries",
     Activity,
@@ -241,7 +260,7 @@ ITINERARIES = Schema(
         Column("unit"),
         Column("type"),
         Column("step", Kind.INTEGER),
-        Column("activity", Kind.WORD, words=("trip", "stay")),
+        Column("activity", Kind.WORD, words=("trip", "empty", "visit", "stay")),
         _time("start", None),
         _time("end", None),
         *_FROM_TO,
@@ -252,7 +271,27 @@ ITINERARIES = Schema(
     ),
     optional=True,
 )
-PLAN = (TRAINS, START, MOVES, ITINERARIES)
+ROTATIONS = Schema(
+    "rotations",
+    Duty,
+    (
+        Column("rotation", Kind.INTEGER),
+        Column("day", Kind.INTEGER),
+        Column("duty"),
+        Column("type"),
+        *_FROM_TO,
+        Column("trips", Kind.INTEGER),
+        Column("km", Kind.NUMBER),
+        Column("visits", Kind.IDS, ()),
+        Column("next"),
+    ),
+    optional=True,
+    since=2,
+)
+DECISIONS = (TRAINS, START, MOVES, EMPTIES, VISITS)
+VIEWS = (ITINERARIES, ROTATIONS)
+"""The tables of a plan that follow from its decisions, and are there only to be read."""
+PLAN = (*DECISIONS, *VIEWS)
 
 YARD_RESULT = (
     Schema(

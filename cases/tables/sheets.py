@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from cases.model.case import Settings
 from cases.model.times import Clock
-from cases.tables.schema import Column, Kind, Schema
+from cases.tables.schema import SETTING_VALUES, Column, Kind, Schema
 
 
 class Sheet(NamedTuple):
@@ -15,6 +16,13 @@ class Sheet(NamedTuple):
 def sheet(schema: Schema, records: Iterable[Any]) -> Sheet:
     rows = [[_cell(column, getattr(record, column.field)) for column in schema.columns] for record in records]
     return Sheet([column.name for column in schema.columns], rows)
+
+
+def settings_sheet(settings: Settings, version: int) -> Sheet:
+    """Every setting that this format knows, with its value."""
+    values = vars(settings) | {"format": version, "now": None if settings.now is None else Clock(settings.now)}
+    known = [column.name for column in SETTING_VALUES if column.since <= version]
+    return Sheet(["setting", "value"], [[name, values[name]] for name in known])
 
 
 def _cell(column: Column, value: Any) -> Any:

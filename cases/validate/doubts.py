@@ -1,9 +1,12 @@
 """Things in a case that break no rule, but are more often a slip than meant."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from cases.errors import Problem, nearest, quoted
-from cases.model.case import CaseTables
+from cases.model.case import CaseTables, EmptyRun, Trip
+from cases.validate.reach import unserviced_types
+from cases.validate.stranded import find_stranded
 
 _MOST = 5
 
@@ -27,7 +30,7 @@ def doubts(case: CaseTables) -> Iterator[Problem]:
         return
     if not case.units:
         yield Problem("has no rows, so every trip is cancelled", "units")
-    for kind in (_stranded_trips, _idle_places):
+    for kind in (_unserviced_types, _stranded_trips, _idle_places, _idle_cells):
         found = list(kind(case))
         yield from found[:_MOST]
         if len(found) > _MOST:
@@ -37,19 +40,34 @@ def doubts(case: CaseTables) -> Iterator[Problem]:
 
 
 def _served(case: CaseTables) -> set[str]:
-    return {trip.origin for trip in case.trips} | {trip.destination for trip in case.trips}
+    ways: tuple[Trip | EmptyRun, ...] = (*case.trips, *case.empty_runs)
+    return {station for way in ways for station in (way.origin, way.destination)}
+
+
+def _unserviced_types(case: CaseTables) -> Iterator[Problem]:
+    unserviced = unserviced_types(case)
+    for row, kind in enumerate(case.unit_types, 1):
+        if kind.name in unserviced:
+            column = "hours_between" if kind.km_between is None else "km_between"
+            fault = f"no workshop slot takes {kind.name}, so with repeat_h its units can run no trip"
+            yield Problem(f"{fault}; add a slot, or clear the limit", "unit_types", row, column, getattr(kind, column))
 
 
 def _stranded_trips(case: CaseTables) -> Iterator[Problem]:
-    depots = {track.station for track in case.tracks}
-    followers = {trip.next for trip in case.trips}
-    for row, trip in enumerate(case.trips, 1):
-        if trip.name not in followers and trip.origin not in depots:
-            fault = f"{trip.name} can only be cancelled: it is no trip's next, and there are no tracks here"
-            yield Problem(fault, "trips", row, "from", trip.origin)
-        elif not trip.next and trip.destination not in depots:
-            fault = f"{trip.name} can only be cancelled: it has no next, and there are no tracks here"
-            yield Problem(fault, "trips", row, "to", trip.destination)
+    """The first of each cause comes first, and trips that only follow from others come last."""
+    if not case.units:
+        return
+    rows = {trip.name: row for row, trip in enumerate(case.trips, 1)}
+    under_way = {unit.trip for unit in case.units}
+    seen: Counter[str] = Counter()
+    ranked = []
+    for trip, column, why, follows in find_stranded(case):
+        must_run = trip.name in under_way or trip.fixed_types or trip.fixed_units
+        verdict = "must run, and cannot" if must_run else "can only be cancelled"
+        problem = Problem(f"{trip.name} {verdict}: {why}", "trips", rows[trip.name], column)
+        ranked.append(((not must_run, follows, seen[why], rows[trip.name]), problem))
+        seen[why] += 1
+    yield from (problem for _, problem in sorted(ranked, key=lambda pair: pair[0]))
 
 
 def _idle_places(case: CaseTables) -> Iterator[Problem]:
@@ -57,7 +75,21 @@ def _idle_places(case: CaseTables) -> Iterator[Problem]:
     depots = {track.station: row for row, track in reversed(list(enumerate(case.tracks, 1)))}
     for name, row in depots.items():
         if name not in served:
-            yield Problem("no trip starts or ends at this station", "tracks", row, "station", name)
+            yield Problem("no trip or empty run starts or ends at this station", "tracks", row, "station", name)
     for row, station in enumerate(case.stations, 1):
         if station.name not in served and station.name not in depots:
             yield Problem("no trip or track is at this station", "stations", row, "station", station.name)
+
+
+def _idle_cells(case: CaseTables) -> Iterator[Problem]:
+    """Values that have no effect without another one."""
+    leaders = Counter(trip.next for trip in case.trips if trip.next)
+    for row, trip in enumerate(case.trips, 1):
+        if trip.joins == "rear" and leaders[trip.next or ""] < 2:
+            yield Problem("is not used, because no other trip has the same next", "trips", row, "joins")
+        if trip.turns_rear and not trip.next_rear:
+            yield Problem("is not used, because the trip has no next_rear", "trips", row, "turns_rear")
+    for row, station in enumerate(case.stations if case.settings.free_turns else (), 1):
+        if station.turn_min > station.max_wait_min > 0:
+            fault = f"no turn can be chosen here, because max_wait_min is only {station.max_wait_min:g}"
+            yield Problem(fault, "stations", row, "turn_min")

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from cases import Case, InputError, Start
 from cases.generate.starts import random_start
+from cases.tables.schema import CASE
 from rollyard.studies.jobs import Job, Options
 from rollyard.studies.starts import carried_over, started, tactical
 
 BASE = "base"
 TACTICAL = "tactical"
 RANDOM = re.compile(r"random-(\d+)")
-TABLES = ("unit_types", "tracks", "units", "trips", "stations", "targets", "settings")
 SEEDS_APART = 1_000_000
 
 
@@ -88,7 +88,7 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]
     for name in {**old["cases"], **new["cases"]}:
         if name not in old["cases"] or name not in new["cases"]:
             yield f"the variant {name} is {'new' if name in new['cases'] else 'no longer asked for'}"
-        elif tables := [table for table in TABLES if old["cases"][name][table] != new["cases"][name][table]]:
+        elif tables := _changed_tables(old["cases"][name], new["cases"][name]):
             yield f"{'the case' if name == BASE else f'the variant {name}'} has changed in {', '.join(tables)}"
     for name, digest in old["own_starts"].items():
         if new["own_starts"].get(name) != digest:
@@ -105,7 +105,13 @@ def about(subject: str) -> Iterator[None]:
 
 
 def _digests(case: Case) -> dict[str, str]:
-    return {table: _digest([case.settings] if table == "settings" else getattr(case, table)) for table in TABLES}
+    """A table of format 2 counts only if it has rows, so that a study of format 1 is described as it always was."""
+    tables = [table.name for table in CASE if table.since == 1 or getattr(case, table.name)]
+    return {table: _digest(getattr(case, table)) for table in tables} | {"settings": _digest([case.settings])}
+
+
+def _changed_tables(old: dict[str, str], new: dict[str, str]) -> list[str]:
+    return [table for table in new | old if old.get(table) != new.get(table)]
 
 
 def _digest(records: Sequence[Any]) -> str:

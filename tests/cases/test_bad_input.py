@@ -50,7 +50,7 @@ FAULTS = [
     ("targets", "North,S,3", "North,S,3\nNorth,S,1", 3, "type", "S", "repeated"),
     ("settings", "cost_move", "cost_mvoe", 6, "setting", "cost_mvoe", "did you mean cost_move"),
     ("settings", "max_units,2", "max_units,0", 3, "value", "0", "at least 1"),
-    ("settings", "format,1", "format,2\nnovelty,1", 2, "value", "2", "newer"),
+    ("settings", "format,1", "format,3\nnovelty,1", 2, "value", "3", "newer"),
     ("settings", "0.01", "0,01", 5, None, "cost_seat_km,0,01", "decimal comma"),
 ]
 
@@ -136,17 +136,9 @@ def line(trips, types, max_units, units_of_each=10):
     )
 
 
-@pytest.mark.parametrize("size", [(50_000, 3, 3, 2000), (1000, 4, 4), (10, 2, 50, 3)])
+@pytest.mark.parametrize("size", [(50_000, 3, 3, 2000), (1000, 4, 4), (10, 2, 50, 3), (2, 6, 12)])
 def test_large_real_sizes_are_allowed(size):
     assert len(line(*size).trips) == size[0]
-
-
-@pytest.mark.parametrize(
-    ("size", "words"), [((2, 6, 12), "10,000 compositions"), ((3000, 4, 5), "composition changes")]
-)
-def test_hopeless_sizes_are_refused_by_name(size, words):
-    with pytest.raises(cases.InputError, match=f"max_units.*{words}"):
-        line(*size)
 
 
 def test_oversized_files_are_refused_by_name(tmp_path, monkeypatch):

@@ -132,7 +132,7 @@ def test_plan_edited_in_a_spreadsheet_is_checked(tmp_path, cli):
     [
         ((MOVES, "01:35:00", "soon"), 2, "moves.csv, row 5, column time, value 'soon'"),
         ((SUMMARY, "}", ""), 2, "not valid JSON"),
-        ((SUMMARY, '"format": 1', '"format": 2'), 2, "format 2 is newer"),
+        ((SUMMARY, '"format": 1', '"format": 3'), 2, "format 3 is newer"),
         ((SUMMARY, "1576", '"lots"'), 1, "gives cost as lots"),
         ((SUMMARY, "1576", "NaN"), 1, "gives cost as nan"),
     ],
