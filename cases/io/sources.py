@@ -81,6 +81,13 @@ def open_files(
         yield _Zipped(path, archive, marker)
 
 
+@contextmanager
+def open_inner(files: Files, name: str, marker: str | None, limit: int) -> Iterator[Files]:
+    """Opens a zip of at most `limit` bytes that is one of `files`, as `open_files` would."""
+    with open_zip(files.read(name, limit), files.label(name), limits.ZIP_UNPACKED_BYTES) as archive:
+        yield _Zipped(Path(files.label(name)), archive, marker)
+
+
 def open_zip(source: Path | bytes, label: str, unpacked_limit: int) -> "ZipFile":
     """A zip that is known to unpack to no more than the limit."""
     import zipfile

@@ -6,8 +6,9 @@ from functools import cache
 from itertools import pairwise
 from statistics import median
 
-from cases.gtfs.journeys import Journey
-from cases.gtfs.stops import Stop, straight_km
+from cases.gtfs.feed.journeys import Journey
+from cases.gtfs.feed.places import straight_km
+from cases.gtfs.feed.stops import Stop
 from cases.model.words import counted
 
 UNITS_KM = {"feet": 0.0003048, "metres": 0.001, "km": 1.0, "miles": 1.609344}

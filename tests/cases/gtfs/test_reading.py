@@ -1,84 +1,25 @@
 """The importer on small, invented feeds."""
 
-import itertools
 import random
 import zipfile
 
-import networkx as nx
 import pytest
 
-import rollyard
 from cases import InputError, read_case
-from cases.gtfs import import_gtfs
-from cases.model.times import format_time
-
-MONDAY = "2024-01-08"
-WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
-CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,shape_dist_traveled\n"
-TRIPS = "trip_id,route_id,service_id,block_id\n"
-STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\n"
-ROUTES = "route_id,route_short_name,route_long_name,route_type,agency_id\n"
-FREQUENCIES = "trip_id,start_time,end_time,headway_secs\n"
-EXCEPTIONS = "service_id,date,exception_type\n"
-# The stops lie 1.6 km apart on a line going north.
-FEED = {
-    "agency": "agency_id,agency_name\nN,Northern\n",
-    "routes": ROUTES + "r,R,Red,2,N\n",
-    "stops": STOPS + "a,Ås,55,12,\nb,Bro,55.0144,12,\nc,Cove,55.0288,12,\n",
-    "calendar": WEEK + "wk,1,1,1,1,1,0,0,20240101,20240131\n",
-    "trips": TRIPS + "t,r,wk,\n",
-    "stop_times": CALLS + "t,06:00:00,06:00:00,a,1,\nt,06:10:00,06:10:00,b,2,\n",
-}
-
-
-def calls(*rows):
-    """Stop times of trip t, from (time, stop, sequence) and perhaps a distance."""
-    return CALLS + "".join(f"t,{time},{time},{stop},{n},{''.join(far)}\n" for time, stop, n, *far in rows)
-
-
-def timetable(*trips):
-    """The files for trips given as (id, from, to, minute of departure, minute of arrival) and perhaps a block."""
-    rows = [
-        f"{name},{format_time(minute * 60)},{format_time(minute * 60)},{stop},{n},\n"
-        for name, origin, destination, departure, arrival, *_ in trips
-        for n, stop, minute in ((1, origin, departure), (2, destination, arrival))
-    ]
-    listed = "".join(f"{trip[0]},r,wk,{''.join(trip[5:])}\n" for trip in trips)
-    return {"trips": TRIPS + listed, "stop_times": CALLS + "".join(rows)}
-
-
-@pytest.fixture
-def feed(tmp_path):
-    """Writes FEED with some files changed, or left out if None."""
-
-    def write(**changed):
-        folder = tmp_path / "feed"
-        folder.mkdir(exist_ok=True)
-        for name, text in (FEED | changed).items():
-            if text is not None:
-                (folder / f"{name}.txt").write_bytes(text if isinstance(text, bytes) else text.encode())
-        return folder
-
-    return write
-
-
-def trips(path, date=MONDAY, **options):
-    return import_gtfs(path, date, **options).case.trips
-
-
-def notes(path, **options):
-    return "\n".join(import_gtfs(path, MONDAY, **options).notes)
-
-
-def links(path, **options):
-    return {trip.name: trip.next for trip in trips(path, **options) if trip.next}
-
-
-def zipped(path, files):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return path
+from tests.cases.gtfs.feeds import (
+    EXCEPTIONS,
+    FEED,
+    FREQUENCIES,
+    MONDAY,
+    ROUTES,
+    STOPS,
+    TRIPS,
+    calls,
+    notes,
+    timetable,
+    trips,
+    zipped,
+)
 
 
 def test_a_trip_runs_from_its_first_stop_to_its_last(feed):
@@ -256,84 +197,6 @@ def test_platforms_are_grouped_by_parent_and_by_name_where_close(feed):
     found = trips(feed(stops=stops, **timetable(("t", "p1", "m", 0, 9), ("u", "p2", "n", 1, 9), ("v", "q", "m", 2, 9))))
     assert [trip.origin for trip in found] == ["Hub"] * 3
     assert [trip.destination for trip in found] == ["Mill (m)", "Mill (n)", "Mill (m)"]
-
-
-def test_a_turn_takes_the_minimum_even_within_a_block(feed):
-    path = feed(**timetable(("t", "a", "b", 0, 10, "1"), ("u", "b", "a", 13, 23, "1")))
-    assert links(path, min_turn=3) == {"t": "u"}
-    assert trips(path, min_turn=3)[0].turns
-    assert links(path, min_turn=3.1) == {}
-
-
-def test_a_block_joins_the_halves_of_a_through_train(feed):
-    path = feed(**timetable(("t", "a", "b", 0, 10, "1"), ("u", "b", "c", 10, 20, "1"), ("v", "b", "c", 11, 21, "2")))
-    assert links(path) == {"t": "u"}
-    assert not trips(path)[0].turns
-
-
-def test_blocks_are_followed_only_where_they_cost_no_train(feed):
-    arrivals = ("t", "a", "b", 0, 10, "1"), ("u", "a", "b", 5, 15, "2")
-    assert links(feed(**timetable(*arrivals, ("v", "b", "a", 30, 40, "1")))) == {"t": "v"}
-    early = ("w", "b", "a", 16, 26, "3")
-    assert links(feed(**timetable(*arrivals, ("v", "b", "a", 30, 40, "1"), early))) == {"t": "w", "u": "v"}
-
-
-def test_a_long_wait_and_a_night_are_spent_in_the_depot(feed):
-    path = feed(**timetable(("t", "a", "b", 0, 10), ("u", "b", "a", 200, 210)))
-    assert links(path, max_wait=60) == {}
-    imported = import_gtfs(path, "2024-01-12", days=4)
-    assert [(trip.name, trip.departure // 60, trip.next) for trip in imported.case.trips] == [
-        ("2024-01-12/t", 0, "2024-01-12/u"),
-        ("2024-01-12/u", 200, None),
-        ("2024-01-15/t", 4320, "2024-01-15/u"),
-        ("2024-01-15/u", 4520, None),
-    ]
-    assert imported.fewest_trains == 1
-    assert any("No trips run on 2024-01-13, 2024-01-14" in note for note in imported.notes)
-
-
-def test_stations_where_trains_pile_up_are_named(feed):
-    assert "More trips end than start at Bro (3)" in notes(feed(), days=3)
-    assert "More trips end" not in notes(feed(**timetable(("t", "a", "b", 0, 10), ("u", "b", "a", 20, 30))))
-
-
-def random_trips(seed, blocks):
-    rng = random.Random(seed)
-    starts = [rng.randrange(90) for _ in range(14)]
-    return [
-        (f"t{n}", *rng.sample("abc", 2), start, start + rng.randint(1, 9), rng.choice(blocks))
-        for n, start in enumerate(starts)
-    ]
-
-
-def fewest_by_matching(rows, min_turn):
-    pairs = itertools.permutations(rows, 2)
-    graph = nx.Graph(((a, "in"), (b, "out")) for a, b in pairs if a[2] == b[1] and a[4] + min_turn <= b[3])
-    return len(rows) - len(nx.max_weight_matching(graph))
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_chains_need_no_more_trains_than_a_maximum_matching(feed, seed):
-    rows = random_trips(seed, [""])
-    imported = import_gtfs(feed(**timetable(*rows)), MONDAY, min_turn=4, max_wait=10 if seed % 2 else None)
-    assert imported.fewest_trains == fewest_by_matching(rows, 4)
-    departure = {trip.name: trip.departure for trip in imported.case.trips}
-    assert all(departure[trip.next] - trip.arrival >= 240 for trip in imported.case.trips if trip.next)
-    rows = random_trips(seed, "123")
-    assert import_gtfs(feed(**timetable(*rows)), MONDAY, min_turn=4).fewest_trains <= fewest_by_matching(rows, 4)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_cheapest_plan_has_the_fewest_trains_and_no_short_turn(feed, seed):
-    rows = random_trips(seed, [""])
-    # 4 minutes and a second cannot be halved, and with no wait allowed every turn goes through the depot.
-    min_turn = 4 + seed % 2 / 60
-    case = import_gtfs(feed(**timetable(*rows)), MONDAY, min_turn=min_turn, max_wait=0 if seed < 4 else None).case
-    result = rollyard.solve(case, gap=0)
-    assert (result.audit.units, len(result.audit.cancelled)) == (fewest_by_matching(rows, min_turn), 0)
-    for before, after in itertools.combinations(case.trips, 2):
-        if result.plan.trains[before.name] == result.plan.trains[after.name]:
-            assert after.departure - before.arrival >= round(min_turn * 60)
 
 
 @pytest.mark.parametrize("name", ["case", "case.xlsx"])
