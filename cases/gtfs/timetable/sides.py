@@ -55,7 +55,7 @@ class Sides:
     def _next_stations(self, paths: Iterable[Path]) -> dict[Hop, str]:
         """The first station on each hop. The straight line to an express's next stop may point anywhere."""
         calling: dict[str, dict[Path, int]] = defaultdict(dict)
-        for path in (part for path in paths for part in self._out_and_back(path)):
+        for path in (part for whole in paths for part in self._out_and_back(whole)):
             for at, station in enumerate(path):
                 calling[station][path] = at
         found = {}
