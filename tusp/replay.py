@@ -13,11 +13,14 @@ def contents(depot: Depot, parking: Parking) -> Iterator[list[list[int]]]:
     """
     tracks = [list(units) for units in parking.start]
     _require_start(depot, parking)
+    _require_clear(depot, tracks, 0)
     yield tracks
     for number, (move, (track, end)) in enumerate(zip(depot.moves, parking.places, strict=True)):
         units = tracks[track]
         if end == "B" and not depot.tracks[track].two_ended:
             raise ValueError(f"move {number} uses the closed end of track {track}")
+        if track in move.closed:
+            raise ValueError(f"move {number} uses track {track} while it is closed")
         for kind in move.types:
             if not move.out:
                 units.insert(0 if end == "B" else len(units), kind)
@@ -25,10 +28,14 @@ def contents(depot: Depot, parking: Parking) -> Iterator[list[list[int]]]:
                 raise ValueError(f"move {number} finds no unit of its type at end {end} of track {track}")
         if not move.out:
             _require_fit(depot, track, units)
+        _require_clear(depot, tracks, number + 1)
         yield tracks
+    if depot.repeats and tuple(map(tuple, tracks)) != parking.start:
+        raise ValueError("the tracks do not end as they started")
 
 
 def final_contents(depot: Depot, parking: Parking) -> tuple[tuple[int, ...], ...]:
+    """Each track's types after the last move. Raises ValueError if the parking breaks a rule."""
     *_, tracks = contents(depot, parking)
     return tuple(map(tuple, tracks))
 
@@ -47,3 +54,11 @@ def _require_start(depot: Depot, parking: Parking) -> None:
 def _require_fit(depot: Depot, track: int, units: list[int]) -> None:
     if sum(depot.lengths[kind] for kind in units) > depot.tracks[track].length + TOLERANCE:
         raise ValueError(f"track {track} is overfull")
+    if not depot.tracks[track].admits(units):
+        raise ValueError(f"track {track} holds a type that it does not admit")
+
+
+def _require_clear(depot: Depot, tracks: list[list[int]], moves: int) -> None:
+    for made, track in depot.clear:
+        if made == moves and tracks[track]:
+            raise ValueError(f"track {track} is not empty after {moves} moves")

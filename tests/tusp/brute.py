@@ -1,6 +1,7 @@
 """Small random depots, and an oracle that tries everything."""
 
 import random
+from dataclasses import replace
 from itertools import permutations, product
 
 from tusp.depot import Depot, DepotTrack, Shunt
@@ -42,13 +43,44 @@ def random_depot(seed, most_moves=12, most_loose=3):
     return Depot(lengths, tuple(tracks), tuple(moves), tuple(map(loose.count, kinds)) if loose else ())
 
 
+def ruled_depot(seed, repeats=None, **sizes):
+    """A random depot with a random mix of the track rules."""
+    depot, rng = random_depot(seed, **sizes), random.Random(-seed)
+    kinds, tracks, sequence = range(len(depot.lengths)), list(depot.tracks), list(depot.moves)
+    if rng.random() < 0.5:
+        tracks.append(DepotTrack(rng.choice(tracks).length, rng.random() < 0.4))
+    repeats = rng.random() < 0.4 if repeats is None else repeats
+    if repeats and rng.random() < 0.95:
+        # The second half undoes the first, in an order that is a little off.
+        del sequence[len(sequence) // 2 + 1 :]
+        undone = [Shunt(not move.out, move.types[:: rng.choice([-1, -1, 1])]) for move in sequence[::-1]]
+        sequence += [move for _, move in sorted(enumerate(undone), key=lambda pair: pair[0] + 3 * rng.random())]
+    if rng.random() < 0.5:
+        for index, track in enumerate(tracks):
+            admitted = {kind for kind in kinds if rng.random() < (0.97 if kind in track.start else 0.6)}
+            tracks[index] = track._replace(types=frozenset(admitted)) if rng.random() < 0.5 else track
+    clear = []
+    for _ in range(rng.choice([0, 1, 1, 2])):
+        track, first = rng.randrange(len(tracks)), rng.randint(0, len(sequence))
+        for number in range(first, min(len(sequence), first + rng.randint(0, 4))):
+            sequence[number] = replace(sequence[number], closed=sequence[number].closed | {track})
+        clear += [(first, track)] * (rng.random() < 0.6)
+    return Depot(depot.lengths, tuple(tracks), tuple(sequence), depot.loose, tuple(clear), repeats)
+
+
+def is_clear(depot, stacks, made):
+    return not any(stacks[track] for moves, track in depot.clear if moves == made)
+
+
 def fits(depot, stacks):
+    if any(track.types is not None and not set(units) <= track.types for track, units in zip(depot.tracks, stacks)):
+        return False
     return all(sum(depot.lengths[k] for k in units) <= t.length + 1e-6 for t, units in zip(depot.tracks, stacks))
 
 
 def after(depot, stacks, move, track, end):
     units = list(stacks[track] if end == "A" else reversed(stacks[track]))
-    if end == "B" and not depot.tracks[track].two_ended:
+    if track in move.closed or (end == "B" and not depot.tracks[track].two_ended):
         return None
     for kind in move.types:
         if not move.out:
@@ -66,19 +98,34 @@ def starts(depot):
             track.start + tuple(kind for kind, home in zip(order, homes) if home == index)
             for index, track in enumerate(depot.tracks)
         )
-        if fits(depot, stacks):
+        if fits(depot, stacks) and is_clear(depot, stacks, 0):
             yield stacks
 
 
+def following(depot, states, made):
+    places = list(product(range(len(depot.tracks)), "AB"))
+    states = {after(depot, stacks, depot.moves[made], *place) for stacks in states for place in places} - {None}
+    return {stacks for stacks in states if is_clear(depot, stacks, made + 1)}
+
+
 def shortest_failing(depot):
-    """None if the depot can be parked."""
+    """None if the depot can be parked, repeating aside."""
     states = set(starts(depot))
-    for made, move in enumerate(depot.moves):
+    for made in range(len(depot.moves)):
         if not states:
             return made
-        places = list(product(range(len(depot.tracks)), "AB"))
-        states = {after(depot, stacks, move, *place) for stacks in states for place in places} - {None}
+        states = following(depot, states, made)
     return None if states else len(depot.moves)
+
+
+def can_repeat(depot):
+    for start in set(starts(depot)):
+        states = {start}
+        for made in range(len(depot.moves)):
+            states = following(depot, states, made)
+        if start in states:
+            return True
+    return False
 
 
 def is_valid(depot, parking):
@@ -89,10 +136,10 @@ def is_valid(depot, parking):
         added += units[len(track.start) :]
     if sorted(added) != [kind for kind, count in enumerate(depot.loose) for _ in range(count)]:
         return False
-    if not fits(depot, stacks):
+    if not fits(depot, stacks) or not is_clear(depot, stacks, 0):
         return False
-    for move, place in zip(depot.moves, parking.places, strict=True):
+    for made, (move, place) in enumerate(zip(depot.moves, parking.places, strict=True), 1):
         stacks = after(depot, stacks, move, *place)
-        if stacks is None:
+        if stacks is None or not is_clear(depot, stacks, made):
             return False
-    return True
+    return not depot.repeats or stacks == parking.start

@@ -18,12 +18,14 @@ class Obstacle:
     """One parking of the moves before a failing move, and what the tracks then hold, from end B.
 
     `in_the_way` is the fewest units at one open end without which the move could be made, each as (track, index in
-    `contents`), outermost first. It is empty if removing units would not help.
+    `contents`), outermost first. It is empty if removing units would not help. `stranded` is the units on tracks
+    that must be empty after the move.
     """
 
     parking: Parking
     contents: tuple[tuple[int, ...], ...]
     in_the_way: tuple[tuple[int, int], ...]
+    stranded: tuple[tuple[int, int], ...] = ()
 
 
 def find_obstacle(depot: Depot, failing: int, budget: "Budget") -> Obstacle | None:
@@ -35,13 +37,18 @@ def find_obstacle(depot: Depot, failing: int, budget: "Budget") -> Obstacle | No
     if parking is None:
         return None
     contents = final_contents(before, parking)
-    return Obstacle(parking, contents, min(_clearings(depot, contents, depot.moves[failing - 1]), key=len, default=()))
+    in_the_way = min(_clearings(depot, contents, depot.moves[failing - 1]), key=len, default=())
+    to_clear = sorted({track for made, track in depot.clear if made == failing})
+    stranded = tuple((track, position) for track in to_clear for position in reversed(range(len(contents[track]))))
+    return Obstacle(parking, contents, in_the_way, stranded)
 
 
 def _clearings(
     depot: Depot, contents: tuple[tuple[int, ...], ...], move: Shunt
 ) -> Iterator[tuple[tuple[int, int], ...]]:
     for index, (track, units) in enumerate(zip(depot.tracks, contents)):
+        if index in move.closed or not track.admits(move.types):
+            continue
         from_b = range(len(units))
         for positions in (from_b[::-1], from_b) if track.two_ended else (from_b[::-1],):
             kinds = tuple(units[position] for position in positions)

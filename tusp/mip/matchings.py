@@ -1,7 +1,8 @@
 """Model (13)-(18) of Haahr and Lusby: x[m, t] = 1 if matching m, an arrival and a departure of one type, uses track t.
 
 Starting units are arrivals before the first move, and a unit that stays is matched with the end of the plan. On a
-two-ended track a variable also names the ends by which its unit comes and goes.
+two-ended track a variable also names the ends by which its unit comes and goes. A matching has no variable on a track
+that bars its type, is closed to either of its moves, or must be cleared while it stays.
 """
 
 from collections.abc import Iterator
@@ -43,7 +44,7 @@ class Variables:
 
 
 class MatchingModel:
-    """Needs a depot whose stock never runs short."""
+    """Needs a depot whose stock never runs short. It does not make the depot repeat."""
 
     def __init__(self, depot: Depot) -> None:
         self.depot, self.model = depot, Model()
@@ -112,16 +113,28 @@ class MatchingModel:
                 waiting[event.kind] = []
         yield from ((arrival, self.never) for arrivals in waiting for arrival in arrivals)
 
+    def _may_use(self, index: int) -> Vector:
+        """Which matchings the track's length, types and closures allow."""
+        depot, track = self.depot, self.depot.tracks[index]
+
+        def allowed(event: Event) -> bool:
+            is_open = event.move == START or index not in depot.moves[event.move].closed
+            fits = depot.lengths[event.kind] <= track.length + TOLERANCE and track.admits([event.kind])
+            return is_open and fits and event.track in (ANY_TRACK, index)
+
+        arrival, departure = self._matchings
+        may_come = np.array([allowed(event) for event in self.arrivals], dtype=bool)
+        may_go = np.array([*map(allowed, self.departures), True], dtype=bool)
+        usable = may_come[arrival] & may_go[departure]
+        for made, cleared in depot.clear:
+            if cleared == index:
+                time = sum(len(move.types) for move in depot.moves[:made])
+                usable &= (self._arrives[arrival] > time) | (self._departs[departure] <= time)
+        return usable
+
     def _add_variables(self, index: int) -> Variables:
         track = self.depot.tracks[index]
-        allowed = np.array(
-            [
-                event.track in (ANY_TRACK, index) and self.depot.lengths[event.kind] <= track.length + TOLERANCE
-                for event in self.arrivals
-            ],
-            dtype=bool,
-        )
-        arrival, departure = self._matchings[:, allowed[self._matchings[0]]]
+        arrival, departure = self._matchings[:, self._may_use(index)]
         parts = []
         for enters in range(1 + track.two_ended):
             for leaves in range(1 + track.two_ended):

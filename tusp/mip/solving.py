@@ -13,7 +13,10 @@ def solve_mip(depot: Depot, budget: Budget, solver: str = "highs", *, shorten: b
     """With `shorten`, an infeasible depot's shortest failing prefix is found by bisection.
 
     The model grows with the cube of the moves. One that would take gigabytes is not built, and the verdict is unknown.
+    The model cannot express `repeats`, which is refused with a ValueError.
     """
+    if depot.repeats:
+        raise ValueError("the shunting MIP cannot make a depot repeat; use the search")
     failing = first_shortage(depot)
     if failing is None:
         verdict = _solve_once(depot, budget, solver)

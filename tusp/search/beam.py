@@ -4,7 +4,8 @@ import random
 from collections.abc import Hashable, Iterator
 
 from tusp.depot import Parking
-from tusp.search.space import Space, State
+from tusp.search.space import Space
+from tusp.search.state import State
 
 NARROWEST = 3
 WIDEST = 4000
@@ -21,10 +22,11 @@ class Beam:
     def __init__(self, space: Space, narrowest: int = NARROWEST) -> None:
         self.space, self._narrowest = space, narrowest
         self.parking: Parking | None = None
-        self._random = random.Random(0)
+        self._random = random.Random(space.seed)
         self._work = self._sweep()
 
     def run(self, steps: int) -> None:
+        """Goes on for about this many steps, or until it has a `parking`."""
         until = self.space.effort.steps + steps
         for _ in self._work:
             if self.space.effort.steps >= until:

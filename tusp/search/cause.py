@@ -16,14 +16,14 @@ def find_cause(depot: Depot, failing: int, budget: "Budget") -> Cause | None:
     """Why the shortest failing prefix fails; None if the budget ran out.
 
     "no unit": the depot holds none of the type. "room": the prefix would fail even if no unit blocked another.
-    "order": it would not.
+    Room that is closed or kept for other types does not count. "order": it would not.
     """
     depot = depot.prefix(failing)
     if not failing:
         return "room"
     if first_shortage(depot) is not None:
         return "no unit"
-    if depot.moves[-1].out and len(depot.moves[-1].types) == 1:
+    if depot.moves[-1].out and len(depot.moves[-1].types) == 1 and not depot.has_closures:
         return "order"
     try:
         space = Space(depot, Effort(budget), unordered=True)

@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 
 from tusp.depot import Parking
-from tusp.search.space import Option, Space, State, by_rank
+from tusp.search.space import Space
+from tusp.search.state import Option, State, by_rank
 
 MOST_REMEMBERED = 600_000
 
@@ -12,16 +13,17 @@ class Dive:
     """Call `run` until `done`; `parking` is then None only if there is none."""
 
     def __init__(self, space: Space) -> None:
-        assert space.root
         self.space = space
         self.done = False
         self.parking: Parking | None = None
         self._failed: dict[int, set[Hashable]] = {}
         self._remembered = 0
         self._path: list[tuple[State, list[Option]]] = []
-        self._enter(space.root)
+        if space.root:
+            self._enter(space.root)
 
     def run(self, steps: int) -> None:
+        """Goes on for about this many steps."""
         space, path, effort = self.space, self._path, self.space.effort
         until = effort.steps + steps
         while path and not self.parking and effort.steps < until:

@@ -10,10 +10,13 @@ from functools import cached_property
 from tusp.depot import Shunt
 from tusp.measure import Counts
 from tusp.search.bounds import Bounds
+from tusp.search.goals import Apart
 from tusp.search.stacks import GAP, Access, Stack, Units
 
 
 class Likeness:
+    """Gives states keys, by numbering what matters of each stack."""
+
     def __init__(self, moves: tuple[Shunt, ...], bounds: Bounds) -> None:
         self._moves, self._bounds = moves, bounds
         self.forget()
@@ -24,12 +27,17 @@ class Likeness:
         self._numbers: dict[Hashable, int] = {}
         self._known: dict[int, dict[Stack, int]] = {}
 
-    def key(self, stacks: tuple[Stack, ...], pool: Counts, moves: int) -> tuple[int, ...]:
-        """Equal for two states after this many moves only if both or neither can be completed."""
+    def key(self, stacks: tuple[Stack, ...], pool: Counts, moves: int, apart: Apart) -> Hashable:
+        """Equal for two states after this many moves only if both or neither can be completed.
+
+        The tracks that stand `apart` have a rule ahead of them, so they are only like those with the same rules.
+        """
         gone = self._gone[moves]
         known = self._known.setdefault(gone, {})
         numbers = [known.get(stack) or self._number(stack, gone) for stack in stacks]
         numbers.sort()
+        if apart:
+            return (*numbers, *pool, *sorted([(rules, id(stacks[track]), stacks[track]) for track, rules in apart]))
         return (*numbers, *pool)
 
     @cached_property
@@ -57,18 +65,18 @@ class Likeness:
 
     def _essence(self, stack: Stack, gone: int) -> Hashable:
         units = stack.units
-        if stack.access is Access.ANYWHERE:
-            return stack.access, stack.room, stack.spare, units
+        if stack.shape.access is Access.ANYWHERE:
+            return stack.shape, stack.room, stack.spare, units
         at_a = self._reachable(units[::-1], gone)
-        if stack.access is Access.DEAD_END:
+        if stack.shape.access is Access.DEAD_END:
             freed = sum(self._bounds.sizes[kind] for kind in at_a if kind != GAP)
             # A gap takes room from the units above it, whose room must then be known exactly.
-            room = stack.room + freed if stack.spare else self._bounds.usable(stack.room + freed)
-            return room, stack.spare, at_a
+            room = stack.room + freed if stack.spare else stack.shape.knapsack.usable(stack.room + freed)
+            return stack.shape, room, stack.spare, at_a
         at_b = self._reachable(units, gone)
         if len(at_a) + len(at_b) >= len(units):
-            return stack.access, stack.room, stack.spare, min(units, units[::-1])
-        return stack.access, stack.room, stack.spare, min(at_a, at_b), max(at_a, at_b)
+            return stack.shape, stack.room, stack.spare, min(units, units[::-1])
+        return stack.shape, stack.room, stack.spare, min(at_a, at_b), max(at_a, at_b)
 
     def _reachable(self, units: Units, gone: int) -> Units:
         after_next = self._after_next

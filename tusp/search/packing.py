@@ -2,41 +2,53 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice, pairwise
-from operator import mul, sub
+from operator import add, mul, sub
 
 from tusp.measure import Counts
-from tusp.search.bounds import UNIT, Bounds, Vector
+from tusp.search.bounds import UNIT, Bounds, Types, Vector
 from tusp.search.effort import Effort
 
 SORTED_AT_ONCE = 500
 
 
-def pack(bounds: Bounds, counts: Counts, rooms: Sequence[int], effort: Effort) -> list[list[int]] | None:
-    """The types to put in each room, or None if these units cannot all fit."""
-    sizes = bounds.sizes
-    waiting: dict[int, list[int]] = {}
-    for kind in sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True):
+def pack(
+    bounds: Bounds, counts: Counts, rooms: Sequence[int], effort: Effort, admitted: Sequence[Types] = ()
+) -> list[list[int]] | None:
+    """The types to put in each room, or None if these units cannot all fit. `admitted` lists each room's types."""
+    lists = [types for types in dict.fromkeys(admitted) if types is not None]
+    admitted = admitted or [None] * len(rooms)
+    # Types of one size that the same rooms admit are alike here.
+    alike: dict[tuple[int | bool, ...], list[int]] = {}
+    for kind in sorted(range(len(counts)), key=bounds.sizes.__getitem__, reverse=True):
         if counts[kind]:
-            waiting.setdefault(sizes[kind], []).extend([kind] * counts[kind])
-    loads = _first_fit(waiting, list(rooms))
+            alike.setdefault((bounds.sizes[kind], *(kind in types for types in lists)), []).extend(
+                [kind] * counts[kind]
+            )
+    groups = list(alike.values())
+    # The choosiest rooms are filled first, as the others can take what is left.
+    choice = [len(counts) if types is None else len(types) for types in admitted]
+    loads = _first_fit(bounds, groups, list(rooms), admitted, sorted(range(len(rooms)), key=choice.__getitem__))
     if loads is not None:
         return loads
-    order = sorted(range(len(rooms)), key=rooms.__getitem__)
-    patterns = _Completion(bounds, waiting, [bounds.usable(rooms[index]) for index in order], effort).run()
+    order = sorted(range(len(rooms)), key=lambda index: (choice[index], rooms[index]))
+    patterns = _Completion(bounds, groups, [(rooms[index], admitted[index]) for index in order], effort).run()
     if patterns is None:
         return None
     loads = [[] for _ in rooms]
     for index, pattern in zip(order, patterns):
-        loads[index] = [units.pop() for units, count in zip(waiting.values(), pattern) for _ in range(count)]
+        loads[index] = [units.pop() for units, count in zip(groups, pattern) for _ in range(count)]
     return loads
 
 
-def _first_fit(waiting: dict[int, list[int]], rooms: list[int]) -> list[list[int]] | None:
+def _first_fit(
+    bounds: Bounds, groups: list[list[int]], rooms: list[int], admitted: Sequence[Types], order: list[int]
+) -> list[list[int]] | None:
     loads: list[list[int]] = [[] for _ in rooms]
-    for size, units in waiting.items():
-        placed = 0
-        for index, room in enumerate(rooms):
-            if room >= size:
+    for units in groups:
+        placed, size = 0, bounds.sizes[units[0]]
+        for index in order:
+            room, types = rooms[index], admitted[index]
+            if room >= size and (types is None or units[0] in types):
                 taken = units[placed : placed + room // size]
                 loads[index] += taken
                 rooms[index] -= size * len(taken)
@@ -51,16 +63,21 @@ def _first_fit(waiting: dict[int, list[int]], rooms: list[int]) -> list[list[int
 class _Completion:
     """Fills one room after another, each so that nothing left over fits, and remembers the leftovers that failed."""
 
-    def __init__(self, bounds: Bounds, waiting: dict[int, list[int]], rooms: list[int], effort: Effort) -> None:
-        self.bounds, self.rooms, self.effort = bounds, rooms, effort
-        self.sizes = tuple(waiting)
-        self.counts = tuple(map(len, waiting.values()))
-        # Packing weights depend on size alone, and the negative digging weights cannot make a bound fail here.
-        self.weights = [bounds.weights[units[0]] for units in waiting.values()]
-        self.room_from = [*accumulate(reversed(rooms), initial=0)][::-1]
-        self.weight_from = [*accumulate(map(bounds.heaviest, reversed(rooms)), initial=0)][::-1]
+    def __init__(self, bounds: Bounds, groups: list[list[int]], rooms: list[tuple[int, Types]], effort: Effort) -> None:
+        self.bounds, self.effort = bounds, effort
+        # A group's first type stands for all of it, as exchanging them changes no packing.
+        kinds = [units[0] for units in groups]
+        self.sizes = tuple(bounds.sizes[kind] for kind in kinds)
+        self.weights = [bounds.weights[kind] for kind in kinds]
+        self.counts = tuple(map(len, groups))
+        self.admits = [[types is None or kind in types for kind in kinds] for _, types in rooms]
+        self.rooms = [bounds.knapsack(types).usable(room) for room, types in rooms]
+        heaviest = [bounds.knapsack(types).heaviest(room) for room, types in rooms]
+        self.room_from = [*accumulate(reversed(self.rooms), initial=0)][::-1]
+        self.weight_from = [*accumulate(reversed(heaviest), initial=0)][::-1]
 
     def run(self) -> list[Counts] | None:
+        """How many of each group go in each room, up to the last room that is needed."""
         if not self.rooms or not self.bounds.holds(self._slack(0, self.counts)):
             return None
         failed: set[tuple[int, Counts]] = set()
@@ -83,10 +100,13 @@ class _Completion:
         """What can remain after this room is filled, the least wasteful and the least tight first."""
         signs, margin = self.bounds.signs, self.bounds.signs - UNIT * self.bounds.ones
         spare = self.room_from[index] - sum(map(mul, counts, self.sizes))
-        fills = self._fills(counts, self.rooms[index], spare)
+        welcome = tuple(map(mul, counts, self.admits[index]))
+        barred = tuple(map(sub, counts, welcome))
+        fills = self._fills(welcome, self.rooms[index], spare)
         while some := list(islice(fills, SORTED_AT_ONCE)):
             ranked = []
             for waste, left in some:
+                left = tuple(map(add, left, barred))
                 slack = self._slack(index + 1, left)
                 if self.bounds.holds(slack):
                     ranked.append((waste * 8 // self.sizes[-1], -((slack + margin) & signs).bit_count(), left))

@@ -22,12 +22,12 @@ def layout_of(visitors: Iterable[Iterable[int]]) -> Layout:
 def pack_at_home(space: Space, layout: Layout, counts: Counts, rooms: Sequence[int]) -> list[list[int]] | None:
     """Like `pack`, for a layout: the homes are filled first, and the rest must fit on the shared tracks."""
     left, at_home = list(counts), []
-    for home, room in zip(layout, rooms):
-        units = min(left[home], room // space.bounds.sizes[home]) if home >= 0 else 0
+    for home, room, track in zip(layout, rooms, space.depot.tracks):
+        units = min(left[home], room // space.bounds.sizes[home]) if home >= 0 and track.admits([home]) else 0
         left[home if units else 0] -= units
         at_home.append([home] * units)
     shared = [room * (home == SHARED) for home, room in zip(layout, rooms)]
-    loads = pack(space.bounds, tuple(left), shared, space.effort)
+    loads = pack(space.bounds, tuple(left), shared, space.effort, space.admitted)
     return None if loads is None else [own + load for own, load in zip(at_home, loads)]
 
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 from operator import le
 from typing import TYPE_CHECKING, NamedTuple
 
-from tusp.depot import Depot, Parking, Place, Shunt
+from tusp.depot import Depot, Parking, Place
 from tusp.measure import Counts, with_present_types
 from tusp.search.beam import Beam
 from tusp.search.effort import Effort, Exhausted
-from tusp.search.space import Option, Space, State
-from tusp.search.stacks import Stack, Step
+from tusp.search.space import Space
+from tusp.search.stacks import Step, Train
+from tusp.search.state import Option, State, charged
 from tusp.tidy.homes import EMPTY, SHARED, Layout, layout_of, pack_at_home, tighter_layouts
 
 if TYPE_CHECKING:
@@ -40,10 +41,11 @@ def untidiness(depot: Depot, parking: Parking, coupled: Groups = ()) -> Untidine
 def tidy(depot: Depot, parking: Parking, coupled: Groups, budget: "Budget", steps: int = STEPS) -> Parking:
     """A parking that is no worse on any count of `untidiness`. `coupled` lists the moves of each train.
 
-    It stops after about `steps` states, or after a few passes over a longer sequence of moves.
+    It stops after about `steps` states, or after a few passes over a longer sequence of moves. A depot that
+    repeats is left as it is.
     """
     present, kinds = with_present_types(depot)
-    if not kinds:
+    if not kinds or depot.repeats:
         return parking
     parking = parking.renumbered({kind: number for number, kind in enumerate(kinds)})
     return _tidy(present, parking, coupled, Effort(budget), max(steps, 5 * len(depot.moves))).renumbered(kinds)
@@ -96,37 +98,36 @@ class _TidySpace(Space):
         self.tail = len(depot.moves)
 
     def options(self, state: State, move: int) -> list[Option]:
-        shunt, options = self.moves[move], []
+        shunt, options = self.trains[move], []
         back, train = self._trains.get(move, (0, None))
         ahead = _place(state, back) if back else None
         for rank, track, step, _ in super().options(state, move):
             if self._admits(track, shunt):
-                charge = SHARING * (self._layout[track] == SHARED) * (-1 if shunt.out else 1)
+                charge = SHARING * (self._layout[track] == SHARED) * (-1 if shunt[0] else 1)
                 if ahead == (track, "B") and state.stacks[track].is_symmetric:
-                    step = self._stacks.mirrored(step)
+                    step = self.stacks.mirrored(step)
                 if ahead != (track, step.end) if ahead else train and not self._can_follow(state, track, step, train):
                     charge += SPLITTING
-                charged = Step(step.stack, step.value, step.clutter + charge, step.end, step.drawn) if charge else step
-                options.append((rank + charge, track, charged, state))
+                options.append(charged((rank, track, step, state), charge))
         return options
 
     def key(self, state: State, moves: int) -> Hashable:
         return state.stacks, state.pool
 
-    def _admits(self, track: int, move: Shunt) -> bool:
-        home = self._layout[track]
-        return home == SHARED or move.types.count(home) == len(move.types)
+    def _admits(self, track: int, train: Train) -> bool:
+        home, (_, kinds) = self._layout[track], train
+        return home == SHARED or kinds.count(home) == len(kinds)
 
-    def _can_follow(self, state: State, track: int, first: Step, train: Shunt) -> bool:
+    def _can_follow(self, state: State, track: int, first: Step, train: Train) -> bool:
         """Whether the whole train could go where its first unit does."""
-        steps = self._stacks.steps(state.stacks[track], train)
+        steps = self.stacks.steps(state.stacks[track], train)
         return self._admits(track, train) and any(step.end == first.end for step in steps)
 
-    def _pool_fits(self, pool: Counts, stacks: tuple[Stack, ...]) -> bool:
-        return self._place_pool(pool, stacks) is not None
+    def _pool_fits(self, pool: Counts, spares: Sequence[int]) -> bool:
+        return self._place_pool(pool, spares) is not None
 
-    def _place_pool(self, pool: Counts, stacks: tuple[Stack, ...]) -> list[list[int]] | None:
-        return pack_at_home(self, self._layout, pool, [stack.spare for stack in stacks])
+    def _place_pool(self, pool: Counts, spares: Sequence[int]) -> list[list[int]] | None:
+        return pack_at_home(self, self._layout, pool, spares)
 
 
 def _place(state: State, back: int) -> Place | None:
@@ -137,9 +138,9 @@ def _place(state: State, back: int) -> Place | None:
     return (trail[1], trail[2].end) if trail else None
 
 
-def _trains(depot: Depot, coupled: Groups) -> Iterator[tuple[int, tuple[int, Shunt]]]:
+def _trains(depot: Depot, coupled: Groups) -> Iterator[tuple[int, tuple[int, Train]]]:
     """For each move of a train: how many moves back the previous one is (0 for the first), and the train as a whole."""
     for train in map(sorted, coupled):
         if len(train) > 1:
-            whole = Shunt(depot.moves[train[0]].out, tuple(kind for move in train for kind in depot.moves[move].types))
+            whole = (depot.moves[train[0]].out, tuple(kind for move in train for kind in depot.moves[move].types))
             yield from ((move, (move - previous, whole)) for previous, move in zip(train[:1] + train, train))
