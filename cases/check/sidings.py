@@ -70,6 +70,14 @@ class Sidings:
                 self._fault("blocked", f"cannot reach end {end} past {names}", unit, place, trip, time)
         self.lift(unit)
 
+    def on(self, place: Place) -> tuple[str, ...]:
+        """The units on a track, from end B."""
+        return tuple(self._rows.get(place, ()))
+
+    def standing(self) -> dict[Place, tuple[str, ...]]:
+        """The units on each track that has any, from end B."""
+        return {place: tuple(row) for place, row in self._rows.items() if row}
+
     def lose(self, unit: str, station: str | None) -> None:
         """After a move that names no track, the unit is somewhere at `station`, or on a train."""
         self.lift(unit)

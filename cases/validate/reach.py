@@ -8,7 +8,9 @@ import math
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, reduce
+from itertools import chain
+from operator import or_
 
 from cases.model.case import TOLERANCE, CaseTables, EmptyRun, Station, Trip
 
@@ -73,6 +75,10 @@ class Reach:
             trip.name: 0 if trip.cancel else allowed(trip.types, trip.max_length_m, trip.min_units or 1)
             for trip in case.trips
         }
+        kinds = {unit.name: unit.type for unit in case.units}
+        for trip in case.trips:
+            if trip.fixed_types or trip.fixed_units:
+                self.allowed[trip.name] &= self.types_of(trip.fixed_types or map(kinds.__getitem__, trip.fixed_units))
         in_order = sorted(case.trips, key=lambda trip: trip.departure)
         self.brought = self._forwards(in_order)
         self.taken_away = self._backwards(in_order[::-1])
@@ -117,8 +123,10 @@ class Reach:
             for station, runs in self._runs_to.items()
         }
         free_turns = self._case.settings.free_turns
+        # To look for a type that can get to no trip at all would mean trying every empty run for every trip.
+        possible = reduce(or_, chain((self.from_tracks[trip.origin] for trip in trips), self.under_way.values()), 0)
         for trip in trips:
-            wanted, here = self.allowed[trip.name], self._station(trip.origin)
+            wanted, here = self.allowed[trip.name] & possible, self._station(trip.origin)
             types = handed_on[trip.name]
             if trip.departure - here.shunt_seconds >= self._now:
                 types |= self.depots.get(trip.origin, 0)
@@ -152,8 +160,9 @@ class Reach:
             first, last = arrival + station.turn_seconds, arrival + station.max_wait_seconds
             return departures[station.name].types_between(first, last)
 
+        possible = reduce(or_, (self._to_tracks[trip.destination] for trip in trips), 0)
         for trip in trips:
-            wanted = self.allowed[trip.name]
+            wanted = self.allowed[trip.name] & possible
             types = self._to_tracks[trip.destination]
             types |= taken.get(trip.next or "", 0) | taken.get(trip.next_rear or "", 0)
             if free_turns and wanted & ~types:

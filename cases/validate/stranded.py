@@ -94,6 +94,8 @@ class _Causes:
         longest = max((len(formation.types) for formation in case.formations), default=case.settings.max_units)
         if (trip.min_units or 1) > longest:
             return "min_units", f"it needs {trip.min_units} units, and no train may have more than {longest}"
+        if trip.fixed_types or trip.fixed_units:
+            return "fixed_types" if trip.fixed_types else "fixed_units", "its pinned train is not one that may run it"
         if case.formations:
             return "trip", "the fleet has no formation that keeps its types, min_units and max_length_m"
         return "max_length_m", "every train that it allows is longer than its max_length_m"

@@ -1,4 +1,4 @@
-"""The stored files of format 1, and ways to change a copy of them."""
+"""The stored files of both formats, and ways to change a copy of them."""
 
 import importlib.util
 import shutil
@@ -10,11 +10,12 @@ import pytest
 import cases
 
 STORED = Path(__file__).parent / "format1"
+STORED_2 = Path(__file__).parent / "format2"
 
 
-def copied(tmp_path, *changes):
+def copied(tmp_path, *changes, stored=STORED):
     """A copy of all stored folders with each (file, old, new) replaced."""
-    root = Path(shutil.copytree(STORED, tmp_path / "copy"))
+    root = Path(shutil.copytree(stored, tmp_path / "copy"))
     for name, old, new in changes:
         text = (root / name).read_text(encoding="utf-8")
         assert old in text

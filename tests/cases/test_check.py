@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import cases
-from cases.check.trains import duties
+from cases.check.circulation import Circulation
 from cases.io.results import write_summary
 from tests.cases.stored import STORED, copied, referee_accepts
 
@@ -190,7 +190,7 @@ def guessed_plan(case, rng):
         trains[f"t{number}0"], trains[f"t{number}1"] = tuple(first), tuple(second[:: rng.choice([1, -1])])
     free = {(track.station, track.name) for track in case.tracks if track.access == "free"}
     where, standing, start, moves = {}, Counter(), [], []
-    for duty in duties(case, trains):
+    for duty in Circulation(case, cases.Plan(trains, (), ()), trains, {}).needs:
         track = where[duty.unit] if duty.move == "out" and duty.unit in where else rng.choice("12")
         if duty.unit not in where:
             start.insert(0, (duty.unit, duty.station, track))

@@ -5,7 +5,8 @@ import random
 from functools import cache
 
 from cases import Case, Move, Plan, Settings, Start, Station, Target, Track, Trip, Unit, UnitType, check_plan
-from cases.check.trains import connection_faults, train_faults
+from cases.check.circulation import Circulation
+from cases.check.trains import train_faults
 
 SIDES = ("front", "rear", "both", "both", "none")
 
@@ -81,7 +82,9 @@ def valid_plans(case):
     plans, known = [], {}
     kinds = {unit.name: kind for unit in case.units for kind in case.unit_types if kind.name == unit.type}
     for trains in _trains(case, sorted(case.trips, key=lambda trip: trip.departure), {}, {}):
-        if any(train_faults(case, trains, kinds)) or any(connection_faults(case, trains)):
+        if any(train_faults(case, trains, kinds)) or Circulation(case, Plan(trains, (), ()), trains, kinds).faults:
+            continue
+        if any(_km(case, trains, unit) > unit.km_left for unit in case.units if unit.km_left is not None):
             continue
         duties = _duties(case, trains)
         for homes in _homes(case, duties):
@@ -98,6 +101,10 @@ def valid_plans(case):
 
 def optimum(case):
     return min(cost for cost, _ in valid_plans(case))
+
+
+def _km(case, trains, unit):
+    return sum(trip.km for trip in case.trips if unit.name in trains[trip.name])
 
 
 def _trains(case, trips, chosen, last):
