@@ -10,7 +10,7 @@ from typing import Any
 from cases.case import Case
 from cases.errors import InputError, Problem, note
 from cases.io.loading import SUFFIXES, Loader
-from cases.io.output import StrPath, is_workbook, rendered, write_file, write_files
+from cases.io.output import StrPath, encoded, is_workbook, rendered, write_file, write_files
 from cases.io.own_columns import own_columns
 from cases.io.settings import read_settings
 from cases.io.sources import Files, key
@@ -147,7 +147,7 @@ def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
     _write(Path(path), sheets, overwrite, {})
 
 
-def write_texts(folder: Path, files: Mapping[str, str], overwrite: bool, stale: Sequence[str] = ()) -> None:
+def write_texts(folder: Path, files: Mapping[str, str | bytes], overwrite: bool, stale: Sequence[str] = ()) -> None:
     """Writes input files into a folder, and removes the `stale` ones.
 
     Without `overwrite`, a file that would change or go is an `InputError`.
@@ -155,7 +155,7 @@ def write_texts(folder: Path, files: Mapping[str, str], overwrite: bool, stale: 
     there = Files(folder, os.listdir(folder) if folder.is_dir() else [])
     files = {there.find(name) or name: text for name, text in files.items()}
     if not overwrite:
-        changed = [name for name in files if name in there.names and there.read(name) != files[name].encode()]
+        changed = [name for name in files if name in there.names and there.read(name) != encoded(files[name])]
         # A new trips.csv would be read in place of a trips.tsv.
         new = {_table_name(name) for name in files if name.endswith(".csv") and name not in there.names}
         _refuse(folder, changed + [name for name in there.names if _table_name(name) in new or name in stale])

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
         write_case,
         write_yard,
     )
-    from cases.gtfs import import_gtfs
+    from cases.gtfs import export_gtfs, import_gtfs
     from integration.result import Progress, Result
     from integration.solving import solve
     from rollyard.assignment import assign_tracks
@@ -73,6 +73,7 @@ __all__ = [
     "check_yard",
     "end_positions",
     "explain",
+    "export_gtfs",
     "import_gtfs",
     "match_departures",
     "read_case",
@@ -94,6 +95,7 @@ __all__ = [
 # Every other name is from `cases`.
 _HOMES = {
     "import_gtfs": "cases.gtfs",
+    "export_gtfs": "cases.gtfs",
     "Progress": "integration.result",
     "Result": "integration.result",
     "solve": "integration.solving",

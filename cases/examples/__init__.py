@@ -1,9 +1,14 @@
-"""The bundled cases and yards."""
+"""The bundled cases, yards and feed."""
 
+import io
 from pathlib import Path
 from typing import NamedTuple
 
+from cases.files import write_texts
+
 ROOT = Path(__file__).parent
+FEED_DATE = "2026-03-02"
+"""A Monday on which the bundled feed runs."""
 
 _SCHRIJVER = (
     'The timetable, loads and seats are from A. Schrijver, "Minimum circulation of railway stock", CWI Quarterly '
@@ -44,3 +49,16 @@ def examples() -> dict[str, Example]:
         folders = sorted(path for path in (ROOT / "yards" / family).iterdir() if path.is_dir())
         found += [Example(path.name, "yard", about, INVENTED, path) for path in folders]
     return {example.name: example for example in found}
+
+
+def write_feed(folder: Path, overwrite: bool) -> None:
+    """Writes the bundled feed as feed.zip, and its tracks.csv and fleet.csv beside it."""
+    import zipfile
+
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for table in sorted((ROOT / "feed" / "gtfs").iterdir()):
+            # With no time of its own, so that writing it again changes nothing.
+            archive.writestr(zipfile.ZipInfo(table.name), table.read_bytes())
+    tables = {table.name: table.read_bytes() for table in (ROOT / "feed").glob("*.csv")}
+    write_texts(folder, {"feed.zip": content.getvalue(), **tables}, overwrite)

@@ -64,7 +64,7 @@ def write_file(path: StrPath, content: str | bytes) -> None:
     """Writes one file, and its folder if need be. On failure an earlier file stays as it was."""
     target = Path(path)
     if target.exists() and not target.is_file() and not target.is_dir():
-        target.write_bytes(_encoded(content))  # a device or a pipe must not be replaced
+        target.write_bytes(encoded(content))  # a device or a pipe must not be replaced
         return
     target = target.resolve() if target.is_symlink() else target
     write_files(target.parent, {target.name: content})
@@ -86,7 +86,7 @@ def write_files(folder: StrPath, files: Mapping[str, str | bytes], remove: Itera
         fresh.mkdir()
         kept.mkdir()
         for name, content in files.items():
-            (fresh / name).write_bytes(_encoded(content))
+            (fresh / name).write_bytes(encoded(content))
         # One rename replaces a single file in one step; a set needs its old files kept for the way back.
         aside = [] if len(files) == 1 and set(old) <= set(files) else old
         _rename_all([(folder / name, kept / name) for name in aside] + [(fresh / n, folder / n) for n in files])
@@ -101,7 +101,8 @@ def require_writable(folder: Path) -> None:
         raise PermissionError(errno.EACCES, "this folder cannot be written to", str(existing))
 
 
-def _encoded(content: str | bytes) -> bytes:
+def encoded(content: str | bytes) -> bytes:
+    """A file's content as it is written."""
     return content.encode("utf-8", "replace") if isinstance(content, str) else content
 
 

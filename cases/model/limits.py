@@ -28,6 +28,7 @@ ROWS = {
     "movements": 200_000,
     "stays": 200_000,
     "summary": 1000,
+    "notes": 1000,
     "trains": 200_000,
     "start": 50_000,
     "moves": 1_000_000,

@@ -17,6 +17,7 @@ COMMANDS = {
     "explain": "explain",
     "example": "example",
     "import-gtfs": "import_gtfs",
+    "export-gtfs": "export_gtfs",
     "generate": "generate",
     "tusp": "tusp",
     "tap": "tap",

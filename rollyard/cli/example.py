@@ -1,4 +1,4 @@
-"""`rollyard example`: lists the example cases, yards and station site, or writes one out."""
+"""`rollyard example`: lists the example cases, yards, feed and station site, or writes one out."""
 
 import shlex
 import textwrap
@@ -9,11 +9,12 @@ import click
 
 import cases
 from cases.errors import nearest
-from cases.examples import INVENTED, Example, examples
+from cases.examples import FEED_DATE, INVENTED, Example, examples, write_feed
 from cases.io.output import is_workbook
 from rollyard.cli.options import PATH, force_option
 
 SITE = "site"
+FEED = "feed"
 
 
 @click.command()
@@ -28,11 +29,14 @@ def command(name: str | None, out: Path | None, force: bool) -> None:
             raise click.UsageError("--out needs the NAME of an example. Run `rollyard example` to list them.")
         _list(list(known.values()))
         return
-    if name not in (*known, SITE):
-        slip = nearest(name, (*known, SITE), 0.6)
+    if name not in (*known, SITE, FEED):
+        slip = nearest(name, (*known, SITE, FEED), 0.6)
         hint = f"Did you mean {slip}? " if slip else ""
         raise click.UsageError(f"There is no example {name!r}. {hint}Run `rollyard example` to list them.")
     out = out or Path(name)
+    if name == FEED:
+        _write_feed(out, force)
+        return
     size, solver = _write_site(out, force) if name == SITE else _write(known[name], out, force)
     click.echo(f"Wrote {name} ({size}) to {out}")
     click.echo(INVENTED if name == SITE else known[name].source, err=True)
@@ -49,6 +53,16 @@ def _write(example: Example, out: Path, force: bool) -> tuple[str, str]:
     yard = cases.read_yard(example.path)
     cases.write_yard(yard, out, overwrite=force)
     return (f"{len(yard.stays)} stays", "tap") if yard.stays else (f"{len(yard.movements)} movements", "tusp")
+
+
+def _write_feed(out: Path, force: bool) -> None:
+    if is_workbook(out):
+        raise click.UsageError("A feed and its tables are a folder of files, not a workbook.")
+    write_feed(out, overwrite=force)
+    click.echo(f"Wrote {FEED} (feed.zip, tracks.csv and fleet.csv) to {out}")
+    click.echo(INVENTED, err=True)
+    feed, tracks = (shlex.quote(str(out / name)) for name in ("feed.zip", "tracks.csv"))
+    click.echo(f"Next: rollyard import-gtfs {feed} --date {FEED_DATE} --tracks {tracks} --out case", err=True)
 
 
 def _write_site(out: Path, force: bool) -> tuple[str, str]:
@@ -71,5 +85,6 @@ def _list(known: list[Example]) -> None:
         click.echo(f"Yards of {about}:")
         names = "  ".join(yard.name for yard in yards)
         click.echo(textwrap.fill(names, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False))
+    click.echo(f"A GTFS feed with its depots, for rollyard import-gtfs:\n  {FEED}")
     click.echo(f"A station site, for rollyard site:\n  {SITE}")
     click.echo("Write one out with: rollyard example NAME --out DIR")

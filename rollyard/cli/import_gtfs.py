@@ -15,11 +15,20 @@ from rollyard.cli.options import PATH, force_option, out_option
 @click.option("--date", required=True, metavar="YYYY-MM-DD", help="The service day.")
 @out_option
 @force_option
+@click.option("--tracks", type=PATH, metavar="FILE", help="A table of the real depots' tracks.")
+@click.option(
+    "--fleet", type=PATH, metavar="FILE", help="A table of your unit types and their numbers. Needs --tracks."
+)
 @click.option("--days", default=1, help="Service days in a row.")
 @click.option(
     "--min-turn", default=5.0, metavar="MINUTES", help="Shortest time from a train's arrival to its next trip."
 )
-@click.option("--max-wait", type=float, metavar="MINUTES", help="A train that would wait longer goes into the depot.")
+@click.option(
+    "--max-wait",
+    type=float,
+    metavar="MINUTES",
+    help="A train that would wait longer goes into a depot. [default: 60 with --tracks, else no limit]",
+)
 @click.option(
     "--agency", "agencies", multiple=True, metavar="NAME", help="Only this agency, by id or name. Repeatable."
 )
@@ -35,8 +44,9 @@ from rollyard.cli.options import PATH, force_option, out_option
 def command(feed: Path, out: Path, force: bool, **options: Any) -> None:
     """Make a case from a GTFS feed (a zip or a folder).
 
-    Takes the rail, metro and tram trips. The fleet, tracks and costs are invented stand-ins, with which
-    `rollyard solve` finds the smallest fleet.
+    Takes the rail, metro and tram trips. With --tracks the case is a railway: your depots, empty runs to them, and
+    turns that `rollyard solve` chooses. Without it, every terminus gets an invented depot. What else is invented
+    is listed.
     """
     imported = import_gtfs(feed, **options)
     imported.write(out, overwrite=force)

@@ -50,9 +50,17 @@ def termini_case(timetable: Timetable, min_turn_s: int, max_wait_s: float, name:
         f"Invented: {counted(len(tracks), 'track')} of {TRACK_M} m at the {counted(len(needed), 'station')} "
         f"where trains start or end, and a shunt_min of {shunt_s / 60:g}, half the minimum turn.",
         "Invented: all costs, and which trip follows which (next). There are no loads, targets or empty runs.",
+        "With --tracks FILE, a table of your real depots, the case has those alone, empty runs to them, turns that "
+        "the solver chooses, and trains that split and join.",
     ]
     case = Case(tuple(types.values()), tracks, units, tuple(trips), stations, settings=settings, name=name)
     return case, sum(fewest.values())
+
+
+def fewest_trains(timetable: Timetable, min_turn_s: int) -> int:
+    """The trains that a timetable needs without empty runs, if they can wait at any terminus."""
+    stocks = _stocks(timetable, chain(timetable, min_turn_s, math.inf, Notes()), math.ceil(min_turn_s / 2))
+    return sum(depot.start for stock in stocks.values() for depot in stock.values())
 
 
 def _stocks(timetable: Timetable, trips: Mapping[Run, Trip], shunt_s: int) -> dict[str, dict[str, Stock]]:

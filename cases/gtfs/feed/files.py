@@ -32,7 +32,7 @@ class Rows:
 
     def __init__(self, label: str, data: bytes, columns: Sequence[str], most: float, notes: Notes) -> None:
         self._label, self._columns, self._most, self._notes = label, columns, most, notes
-        self._data, self._encoding = data, self._find_encoding(data)
+        self._data, self.encoding = data, self._find_encoding(data)
         self._mended = False
         self.row = 0
         try:
@@ -43,7 +43,7 @@ class Rows:
     def __iter__(self) -> Iterator[list[str]]:
         return self._read(lambda: self.table.select(*self._columns))
 
-    def whole(self) -> Iterator[list[str]]:
+    def saved(self) -> Iterator[list[str]]:
         """Each row's cells as saved, in the order of `table.header`."""
         return self._read(lambda: self.table.rows())
 
@@ -74,7 +74,7 @@ class Rows:
                 self.table = self._without_stray_quotes(error)
 
     def _parse(self) -> Table:
-        return parse_table(self._label, self._data, self._columns, self._encoding)
+        return parse_table(self._label, self._data, self._columns, self.encoding)
 
     def _find_encoding(self, data: bytes) -> str:
         try:
@@ -91,10 +91,10 @@ class Rows:
         fault = error.problems[0]
         if self._mended or "quotation mark" not in fault.message:
             raise error
-        lines = self._data.decode(self._encoding, "replace").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        lines = self._data.decode(self.encoding, "replace").replace("\r\n", "\n").replace("\r", "\n").split("\n")
         first = (fault.row or 1) - 1
         lines[first:] = [line.replace('"', "") if line.count('"') % 2 else line for line in lines[first:]]
-        self._data, self._encoding, self._mended = "\n".join(lines).encode(), "utf-8", True
+        self._data, self.encoding, self._mended = "\n".join(lines).encode(), "utf-8", True
         self._notes.append(f"{self._label}, row {fault.row}: a quotation mark that is not closed is ignored.")
         return self._parse()
 

@@ -32,7 +32,10 @@ class Call(NamedTuple):
 
 
 class Journey(NamedTuple):
-    """A trip from its first stop to its last. `distance` is in the feed's own unit."""
+    """A trip from its first stop to its last. `distance` is in the feed's own unit.
+
+    `dwells` are the seconds for which the feed has it stand at the first stop and at the last.
+    """
 
     listing: Listing
     stops: tuple[Stop, ...]
@@ -40,6 +43,7 @@ class Journey(NamedTuple):
     arrival: int
     distance: float | None
     times: Times
+    dwells: tuple[int, int]
 
     @property
     def duration(self) -> int:
@@ -83,7 +87,8 @@ def read_journeys(
         times = _times([call for call in own if call.stop], departure, arrival)
         distance = own[-1].distance - (own[0].distance or 0.0) if own[-1].distance else None
         pattern, times = patterns.setdefault(pattern, pattern), timings.setdefault(times, times)
-        journeys.append(Journey(listing, pattern, departure, arrival, distance, times))
+        dwells = _dwell(own[0]), _dwell(own[-1])
+        journeys.append(Journey(listing, pattern, departure, arrival, distance, times, dwells))
     for remark, keys in () if lenient else remarks.items():
         feed.notes.name(remark, keys)
     return journeys
@@ -148,6 +153,10 @@ def _span(feed: Feed, trip: str, calls: list[Call]) -> tuple[int, int]:
         fault = f"arrives before it departs, at {format_time(departure)}"
         raise error(calls[-1], "arrival_time", format_time(arrival), fault)
     return departure, arrival + max(wraps, 0) * DAY
+
+
+def _dwell(call: Call) -> int:
+    return max((call.departure or 0) - (call.arrival or 0), 0)
 
 
 def _times(calls: list[Call], departure: int, arrival: int) -> Times:

@@ -46,7 +46,7 @@ def read_routes(feed: Feed, choice: Choice | None) -> dict[str, Route]:
     """
     agencies = {row[0]: row[1] for row in feed.table("agency", (), ("agency_id", "agency_name"), needed=False)}
     only_agency = next(iter(agencies)) if len(agencies) == 1 else ""
-    types = _numbers(choice.route_types or RAILWAYS) if choice else set()
+    types = _numbers(choice.route_types or RAILWAYS) if choice else frozenset[int]()
     found: dict[str, Route] = {}
     table = feed.table("routes", ("route_id", "route_type"), ("route_short_name", "route_long_name", "agency_id"))
     for key, kind, short, long, agency in table:
@@ -68,7 +68,7 @@ def is_named(route: Route, names: Iterable[str]) -> bool:
     return bool(_folded(names) & _folded((route.id, route.short_name, route.long_name)))
 
 
-def _judged(route: Route, agency_name: str, choice: Choice, types: set[int]) -> Route:
+def _judged(route: Route, agency_name: str, choice: Choice, types: frozenset[int]) -> Route:
     if choice.agencies and not _folded(choice.agencies) & _folded((route.agency, agency_name)):
         return route._replace(left_out="of other agencies")
     if choice.routes and not is_named(route, choice.routes):
@@ -103,14 +103,14 @@ def _folded(names: Iterable[str]) -> set[str]:
     return {name.strip().casefold() for name in names if name}
 
 
-def _numbers(route_types: Iterable[str | int]) -> set[int]:
+def _numbers(route_types: Iterable[str | int]) -> frozenset[int]:
     numbers: set[int] = set()
     for word in (str(kind).strip().lower() for kind in route_types):
         try:
             numbers.update(MODES.get(word) or [whole(word)])
         except ValueError:
             raise InputError(f"{quoted(word)} is no route type. Give a number, or {', '.join(MODES)}.") from None
-    return numbers
+    return frozenset(numbers)
 
 
 def _require_known(noun: str, asked: Iterable[str], known: Collection[tuple[str, ...]]) -> None:

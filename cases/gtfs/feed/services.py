@@ -66,6 +66,22 @@ class Calendar:
         regular = {week.service for week in self._weeks if week.first <= day <= week.last and week.days[day.weekday()]}
         return (regular - self._removed.get(day, set())) | self._added.get(day, set())
 
+    def weekly(self, service: str, day: date) -> bool:
+        """Whether calendar.txt runs the service on a date, whatever calendar_dates.txt says."""
+        weeks = (week for week in self._weeks if week.service == service)
+        return any(week.first <= day <= week.last and week.days[day.weekday()] for week in weeks)
+
+    def runs_besides(self, service: str, days: Container[date]) -> bool:
+        """Whether the service has any date but these."""
+        if any(service in services and day not in days for day, services in self._added.items()):
+            return True
+        for week in self._weeks:
+            if week.service == service and any(week.days):
+                for day in map(date.fromordinal, range(week.first.toordinal(), week.last.toordinal() + 1)):
+                    if week.days[day.weekday()] and day not in days and service not in self._removed.get(day, ()):
+                        return True
+        return False
+
     def coverage(self, asked: date) -> str:
         """Tells someone who asked for a date without service which dates to try."""
         ends = [*self._added, *(day for week in self._weeks if any(week.days) for day in (week.first, week.last))]

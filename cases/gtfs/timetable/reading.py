@@ -27,6 +27,8 @@ from cases.model.times import DAY
 from cases.model.words import listed
 
 MOST_TRIPS = ROWS["trips"]
+DAY_COLUMN = "service_day"
+"""The column of a railway's trips from which an export learns their dates."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """The direction in which the track leaves a station, from the trips' shapes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 from cases.gtfs.feed.files import Feed
 from cases.gtfs.feed.places import EARTH_KM, Point, bearing, straight_km
@@ -25,18 +26,22 @@ def trace(
         for one, other in pairwise(path) if shape else ():
             shape_of.setdefault((one, other), shape)
             shape_of.setdefault((other, one), shape)
-    shapes = read_shapes(feed, {shape_of[hop] for hop in hops if hop in shape_of})
-    found = {}
+    hops_on = defaultdict(list)
     for hop in hops:
-        line, here, there = shapes.get(shape_of.get(hop, "")), points[hop[0]], points[hop[1]]
-        if line and here and there and (direction := _leaving(line, here, there)) is not None:
-            found[hop] = direction
+        if hop in shape_of:
+            hops_on[shape_of[hop]].append(hop)
+    found = {}
+    for shape, line in read_shapes(feed, hops_on):
+        for hop in hops_on[shape]:
+            here, there = points[hop[0]], points[hop[1]]
+            if line and here and there and (direction := _leaving(line, here, there)) is not None:
+                found[hop] = direction
     return found
 
 
 def _leaving(line: Sequence[Point], here: Point, there: Point) -> float | None:
     # A shape may pass a station twice. The hop is where the two stations are closest along it.
-    spans = [(first, last) for first in _passes(line, here) for last in _passes(line, there) if first != last]
+    spans = [(first, last) for first, last in product(_passes(line, here), _passes(line, there)) if first != last]
     if not spans:
         return None
     first, last = min(spans, key=lambda span: abs(span[0] - span[1]))

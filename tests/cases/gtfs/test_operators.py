@@ -5,7 +5,15 @@ import csv
 import pytest
 
 import rollyard
+from cases import read_case
 from cases.gtfs import import_gtfs
+from cases.validate.stranded import stranded_trips
+
+RAILWAYS = [
+    ("caltrain", "caltrain-2023", "2023-09-27"),
+    ("bart", "bart-2023", "2023-04-05"),
+    ("septa", "septa-rail-2018", "2018-09-12"),
+]
 
 
 @pytest.mark.parametrize(
@@ -31,3 +39,34 @@ def test_a_feed_whose_trains_share_an_id_is_refused(shared, cli, tmp_path):
     assert result.exit_code == 2
     assert "'RED.WK.0.'" in result.stderr
     assert not (tmp_path / "c").exists()
+
+
+@pytest.mark.parametrize(("railway", "feed", "date"), RAILWAYS)
+def test_a_real_feed_and_its_tracks_make_a_railway(shared, railway, feed, date):
+    case = import_gtfs(shared / f"gtfs/{feed}.zip", date, tracks=shared / f"gtfs/{railway}-tracks.csv").case
+    assert stranded_trips(case) == {}
+    # SEPTA's 282 trains through the city all run on without reversing, and BART's airport station is a dead end.
+    assert [trip.turns for trip in case.trips if trip.next] == [False] * (282 if railway == "septa" else 0)
+    airport = {run.to_side for run in case.empty_runs if run.destination == "San Francisco International Airport"}
+    assert airport == ({"west"} if railway == "bart" else set())
+
+
+def test_every_faulty_feed_gives_its_right_result(shared, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(shared / "faults/feeds")
+    for answer in csv.DictReader((shared / "faults/feeds/answers.csv").read_text().splitlines()):
+        feed = answer["feed"]
+        result = cli(
+            "import-gtfs", feed, "--date", answer["date"], *answer["flags"].split(), "--out", tmp_path / feed[:-4]
+        )
+        case = read_case(tmp_path / feed[:-4])
+        assert len(case.trips) == int(answer["trips"] or len(case.trips)), feed
+        assert any(word in result.stderr for word in answer["named"].split("|")), feed
+        if answer["km"]:
+            assert sum(trip.km for trip in case.trips) == pytest.approx(float(answer["km"]), rel=0.1), feed
+        if answer["link"]:
+            name, column, allowed = answer["link"].split()
+            value = getattr(next(trip for trip in case.trips if trip.name == name), column)
+            assert (value or "no") in allowed.split("|"), feed
+        if case.settings.format == 1:
+            audit = rollyard.solve(case, gap=0).audit
+            assert (audit.units, len(audit.cancelled)) == (int(answer["units"] or audit.units), 0), feed
