@@ -1,5 +1,6 @@
 """Cases and yards as folders of CSV tables, or as workbooks."""
 
+import codecs
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -10,10 +11,10 @@ from typing import Any
 from cases.case import Case
 from cases.errors import InputError, Problem, note
 from cases.io.loading import SUFFIXES, Loader
-from cases.io.output import StrPath, encoded, is_workbook, rendered, write_file, write_files
+from cases.io.output import StrPath, encoded, is_workbook, naming, rendered, write_file, write_files
 from cases.io.own_columns import own_columns
 from cases.io.settings import read_settings
-from cases.io.sources import Files, key
+from cases.io.sources import Folder, key
 from cases.model.case import CaseTables, Settings, Trip
 from cases.model.words import listed
 from cases.model.yard import YardTables
@@ -124,7 +125,7 @@ def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping
 def _stale_tables(folder: Path, unused: Sequence[Schema]) -> list[str]:
     """The files in a folder that would be read as these tables, and so become part of a case that is written there."""
     tables = {key(table.name): table for table in unused}
-    there = [name for name in os.listdir(folder) if _table_name(name) in tables] if folder.is_dir() else []
+    there = [name for name in Folder(folder).names if _table_name(name) in tables]
     if not there:
         return []
     loader = Loader(folder, unused, version=1)
@@ -133,7 +134,7 @@ def _stale_tables(folder: Path, unused: Sequence[Schema]) -> list[str]:
 
 def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
     """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx. `overwrite` is as for `write_case`."""
-    if Path(path).is_dir() and "trips" in map(_table_name, os.listdir(path)):
+    if "trips" in map(_table_name, Folder(Path(path)).names):
         raise InputError(Problem("holds a case, which a yard would spoil; choose another folder", str(path)))
     # A table of an earlier yard in the same folder is emptied, or it would become part of this one.
     sheets = {
@@ -152,10 +153,10 @@ def write_texts(folder: Path, files: Mapping[str, str | bytes], overwrite: bool,
 
     Without `overwrite`, a file that would change or go is an `InputError`.
     """
-    there = Files(folder, os.listdir(folder) if folder.is_dir() else [])
+    there = Folder(folder)
     files = {there.find(name) or name: text for name, text in files.items()}
     if not overwrite:
-        changed = [name for name in files if name in there.names and there.read(name) != encoded(files[name])]
+        changed = [name for name in files if name in there.names and not _same(there.read(name), files[name])]
         # A new trips.csv would be read in place of a trips.tsv.
         new = {_table_name(name) for name in files if name.endswith(".csv") and name not in there.names}
         _refuse(folder, changed + [name for name in there.names if _table_name(name) in new or name in stale])
@@ -173,10 +174,15 @@ def _write(
         sheets[Path(name).stem] = Sheet([first], [[line] for line in rest])
     from cases.io.xlsx import same_workbook, workbook_bytes
 
-    content = workbook_bytes(sheets)
+    with naming(path):
+        content = workbook_bytes(sheets)
     if not overwrite and path.exists() and not same_workbook(path, content):
         _refuse(path, [path.name])
     write_file(path, content)
+
+
+def _same(stored: bytes, content: str | bytes) -> bool:
+    return stored.removeprefix(codecs.BOM_UTF8) == encoded(content).removeprefix(codecs.BOM_UTF8)
 
 
 def _table_name(file: str) -> str | None:

@@ -2,10 +2,12 @@
 
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class Budget:
@@ -44,21 +46,32 @@ class Budget:
 
     @contextmanager
     def catching_interrupt(self) -> Iterator["Budget"]:
-        """Inside this block Ctrl-C spends the budget instead of raising KeyboardInterrupt."""
+        """Inside this block Ctrl-C and SIGTERM spend the budget, instead of raising or ending the process."""
         if threading.current_thread() is not threading.main_thread():
             yield self
             return
-        previous = signal.getsignal(signal.SIGINT)
+        previous: dict[int, Any] = {stop: signal.getsignal(stop) for stop in _stops()}
 
-        def on_interrupt(*_: object) -> None:
+        def on_interrupt(stop: int, _: object) -> None:
             self.interrupt()
             # Blocks nest: a loop over many solves must hear of the Ctrl-C that stopped one of them.
-            if getattr(previous, "spends_budget", False) and callable(previous):
-                previous(signal.SIGINT, None)
+            if hasattr(previous[stop], "spends_budget"):
+                previous[stop](stop, None)
 
         on_interrupt.spends_budget = True  # type: ignore[attr-defined]
-        signal.signal(signal.SIGINT, on_interrupt)
+        for stop in previous:
+            signal.signal(stop, on_interrupt)
         try:
             yield self
         finally:
-            signal.signal(signal.SIGINT, previous if previous is not None else signal.SIG_DFL)
+            for stop, handler in previous.items():
+                signal.signal(stop, signal.SIG_DFL if handler is None else handler)
+
+
+def _stops() -> list[int]:
+    """SIGTERM is left to a program that has its own use for it, and to multiprocessing, which ends pools by it."""
+    handler = signal.getsignal(signal.SIGTERM)
+    pools = sys.modules.get("multiprocessing")
+    is_free = handler is signal.SIG_DFL and not (pools and pools.parent_process())
+    is_ours = handler is signal.default_int_handler or hasattr(handler, "spends_budget")
+    return [signal.SIGINT, signal.SIGTERM] if is_free or is_ours else [signal.SIGINT]

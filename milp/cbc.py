@@ -1,22 +1,16 @@
 """CBC, through python-mip. It cannot be interrupted, so it runs in a process that can be ended."""
 
-import os
 import pickle
-import signal
-import subprocess
-import sys
-import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import IO, Any, Self
+from typing import Self
 
 import numpy as np
 
 from milp.budget import Budget
 from milp.model import Model, Vector
 from milp.solution import Request, Solution
-from milp.watch import watched
+from milp.worker import Worker, WorkerDied
 
 # CBC is told to stop a little early, so that it can hand over its best solution before it is ended.
 SHARE_OF_TIME = 0.9
@@ -24,58 +18,34 @@ SHARE_OF_TIME = 0.9
 
 class Cbc:
     def __enter__(self) -> Self:
-        home = str(Path(__file__).resolve().parents[1])
-        script = f"import sys; sys.path.append({home!r}); from milp.cbc import serve; serve()"
-        pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
-        self._process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", script], stdin=pipe, stdout=pipe, stderr=nowhere, start_new_session=True
-        )
+        self._worker = Worker(serve)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._process.kill()
-        self._process.communicate()
+        self._worker.close()
 
     def solve(self, model: Model, request: Request) -> tuple[Solution, Sequence[Vector]]:
-        answers: list[Solution | Exception] = []
-
-        def ask() -> None:
-            _send((model, replace(request, budget=Budget()), request.budget.left), self._process.stdin)
-            answers.append(pickle.load(self._process.stdout))
-
+        self._worker.send(pickle.dumps((model, replace(request, budget=Budget()), request.budget.left)))
         try:
-            watched(ask, self._process.kill, request.budget)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            if not request.budget.spent:
-                raise RuntimeError("CBC ended without an answer") from None
+            message = self._worker.receive(lambda: not request.budget.spent)
+        except WorkerDied as fate:
+            raise RuntimeError(f"CBC ended without an answer: it {fate}") from None
+        if message is None:
+            self._worker.close()
             return Solution("stopped"), ()
-        if isinstance(answers[0], Exception):
-            raise answers[0]
-        return answers[0], ()
+        answer = pickle.loads(message)
+        if isinstance(answer, Exception):
+            raise answer
+        return answer, ()
 
 
-def serve() -> None:
-    """The other process: it answers each model on standard input, and ends when that closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-
-    def answer(*question: Any) -> None:
+def serve(questions: Iterator[bytes]) -> Iterator[bytes]:
+    """The other process: a solution for each model."""
+    for question in questions:
         try:
-            _send(_solve(*question), answers)
+            yield pickle.dumps(_solve(*pickle.loads(question)))
         except Exception as error:
-            _send(RuntimeError(f"CBC failed: {error}"), answers)
-
-    try:
-        while True:
-            threading.Thread(target=answer, args=pickle.load(sys.stdin.buffer), daemon=True).start()
-    finally:
-        os._exit(0)
-
-
-def _send(message: object, pipe: IO[bytes]) -> None:
-    pickle.dump(message, pipe)
-    pipe.flush()
+            yield pickle.dumps(RuntimeError(f"CBC failed: {error}"))
 
 
 def _solve(model: Model, request: Request, seconds: float) -> Solution:

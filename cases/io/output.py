@@ -5,13 +5,16 @@ import errno
 import io
 import os
 import re
+import shutil
 import signal
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from zlib import crc32
 
 from cases.errors import InputError, Problem
+from cases.io.switching import switching
 from cases.model.times import Clock, format_time
 from cases.tables.sheets import Sheet
 
@@ -63,33 +66,72 @@ def rendered(sheets: Mapping[str, Sheet]) -> dict[str, str]:
 def write_file(path: StrPath, content: str | bytes) -> None:
     """Writes one file, and its folder if need be. On failure an earlier file stays as it was."""
     target = Path(path)
+    data = encoded(content, target.name)
     if target.exists() and not target.is_file() and not target.is_dir():
-        target.write_bytes(encoded(content))  # a device or a pipe must not be replaced
+        with naming(target):
+            target.write_bytes(data)  # a device or a pipe must not be replaced
         return
     target = target.resolve() if target.is_symlink() else target
-    write_files(target.parent, {target.name: content})
+    _require_no_folder(target)
+    with _replacing(target) as draft:
+        draft.write_bytes(data)
 
 
 def write_files(folder: StrPath, files: Mapping[str, str | bytes], remove: Iterable[str] = ()) -> None:
     """Writes `files` (name to content) and deletes those named in `remove`: all of it, or on failure none of it."""
-    import tempfile
-
-    folder = Path(folder)
+    folder, remove = Path(folder), list(remove)
     require_writable(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    old = [name for name in dict.fromkeys([*files, *remove]) if os.path.lexists(folder / name)]
-    for name in old:
-        if (folder / name).is_dir():
-            raise IsADirectoryError(errno.EISDIR, "is a folder, where a file is to be written", str(folder / name))
-    with _interrupt_deferred(), tempfile.TemporaryDirectory(prefix=".rollyard-", dir=folder) as staging:
-        fresh, kept = Path(staging, "new"), Path(staging, "old")
-        fresh.mkdir()
-        kept.mkdir()
+    for name in (*files, *remove):
+        _require_no_folder(folder / name)
+    with stops_deferred(), naming(folder), switching(folder, remove) if folder.is_dir() else _replacing(folder) as new:
+        new.mkdir(exist_ok=True)
         for name, content in files.items():
-            (fresh / name).write_bytes(encoded(content))
-        # One rename replaces a single file in one step; a set needs its old files kept for the way back.
-        aside = [] if len(files) == 1 and set(old) <= set(files) else old
-        _rename_all([(folder / name, kept / name) for name in aside] + [(fresh / n, folder / n) for n in files])
+            with naming(folder / name):
+                (new / name).write_bytes(encoded(content, name))
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[Path]:
+    """Gives a hidden name for a new file or folder, which takes the target's place in one rename when the block ends.
+
+    It is not made by `tempfile`, whose private permissions would outlive the rename.
+    """
+    require_writable(target.parent)
+    prefix = f".rollyard-{crc32(os.fsencode(target.name)):08x}-"
+    draft = target.with_name(prefix + os.urandom(4).hex())
+    with stops_deferred(), naming(target):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            os.replace(draft, target)
+        finally:
+            # With those of any earlier write that was killed.
+            for leftover in target.parent.glob(f"{prefix}*"):
+                delete(leftover)
+
+
+def delete(path: Path) -> None:
+    """Removes a file or a folder of our own making, if it is there."""
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Gives this path to a system's error that names none, as a full disk's does, or only a hidden one of ours."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None or (error.filename and ".rollyard-" not in str(error.filename)):
+            raise
+        raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def _require_no_folder(path: Path) -> None:
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "is a folder, where a file is to be written", str(path))
 
 
 def require_writable(folder: Path) -> None:
@@ -101,34 +143,25 @@ def require_writable(folder: Path) -> None:
         raise PermissionError(errno.EACCES, "this folder cannot be written to", str(existing))
 
 
-def encoded(content: str | bytes) -> bytes:
-    """A file's content as it is written."""
-    return content.encode("utf-8", "replace") if isinstance(content, str) else content
-
-
-def _rename_all(renames: list[tuple[Path, Path]]) -> None:
-    done = []
-    try:
-        for source, target in renames:
-            os.replace(source, target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            os.replace(target, source)
-        raise
+def encoded(content: str | bytes, name: str = "") -> bytes:
+    """A file's content as it is written. Excel takes a CSV file for UTF-8 only if it begins with a byte-order mark."""
+    if isinstance(content, bytes):
+        return content
+    marked = name.lower().endswith(".csv") and not content.isascii()
+    return content.encode("utf-8-sig" if marked else "utf-8", "replace")
 
 
 @contextmanager
-def _interrupt_deferred() -> Iterator[None]:
-    """Holds back Ctrl-C until the block has ended."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
-        yield
-        return
+def stops_deferred() -> Iterator[None]:
+    """Holds back Ctrl-C and SIGTERM until the block has ended."""
+    in_charge = threading.current_thread() is threading.main_thread()
+    stops = [stop for stop in (signal.SIGINT, signal.SIGTERM) if in_charge and signal.getsignal(stop) is not None]
     caught: list[int] = []
-    previous = signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    previous = {stop: signal.signal(stop, lambda number, _: caught.append(number)) for stop in stops}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
-    if caught:
-        signal.raise_signal(signal.SIGINT)
+        for stop, handler in previous.items():
+            signal.signal(stop, handler)
+        for number in dict.fromkeys(caught):
+            signal.raise_signal(number)

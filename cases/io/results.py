@@ -5,7 +5,6 @@ A result's summary lists the files that were written with it. Only those, and it
 
 import json
 import math
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,9 +12,10 @@ from typing import Any
 from cases.errors import InputError, Problem
 from cases.io.encoding import encodings
 from cases.io.loading import WORKBOOKS, Loader
-from cases.io.output import StrPath, is_workbook, rendered, require_writable, write_file, write_files
+from cases.io.output import StrPath, is_workbook, naming, rendered, require_writable, write_file, write_files
 from cases.io.pages import is_our_page, page_of
 from cases.io.sources import key, open_files, read_bytes
+from cases.io.switching import files_in
 from cases.model import limits
 from cases.model.case import FORMAT
 from cases.model.plan import PlanTables
@@ -73,8 +73,8 @@ def check_destination(path: StrPath, tables: Sequence[str] = _EVERY_PLAN) -> lis
             )
         return []
     require_writable(path)
-    there = os.listdir(path) if path.is_dir() else []
-    ours = _our_files(path)
+    there = files_in(path)
+    ours = our_files(path)
     if any(key(Path(name).stem) == "tracks" for name in there):
         # Beside a table of tracks, movements and stays are input, whoever wrote them.
         if {"movements", "stays"}.intersection(tables):
@@ -90,8 +90,16 @@ def check_destination(path: StrPath, tables: Sequence[str] = _EVERY_PLAN) -> lis
 
 
 def holds_only_summary(path: StrPath) -> bool:
-    """Whether `path` is the result of a run that made no plan."""
-    return not set(map(key, Loader(Path(path), ()).names)).intersection(PLAN_TABLES) and bool(read_summary(path))
+    """Whether `path` is the result of a run that made no plan and no parking."""
+    tables = set(map(key, Loader(Path(path), ()).names))
+    return not tables.intersection(PLAN_TABLES + YARD_TABLES) and bool(read_summary(path))
+
+
+def is_result_file(path: Path) -> bool:
+    """Whether the file is, or would be read as, part of a plan or a parking, even one that was made by hand."""
+    there = {name.casefold() for name in files_in(path.parent)}
+    holds_result = SUMMARY in there or {"trains.csv", "moves.csv"} <= there
+    return holds_result and key(path.stem) in {key(Path(name).stem) for name in _RESULT_FILES if name != SUMMARY}
 
 
 def read_summary(path: StrPath) -> dict[str, Any]:
@@ -135,13 +143,14 @@ def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any], cla
         ]
         from cases.io.xlsx import workbook_bytes
 
-        write_file(path, workbook_bytes({"summary": Sheet(["key", "value"], rows), **sheets}))
+        with naming(path):
+            write_file(path, workbook_bytes({"summary": Sheet(["key", "value"], rows), **sheets}))
+        if outdated:
+            page.unlink(missing_ok=True)
     else:
         files = rendered(sheets)
         files[SUMMARY] = json.dumps(summary | {"files": [*files, SUMMARY]}, indent=2, ensure_ascii=False) + "\n"
-        write_files(path, files, remove=earlier)
-    if outdated:
-        page.unlink(missing_ok=True)
+        write_files(path, files, remove=[*earlier, page.name] if outdated else earlier)
 
 
 def _plain(value: Any) -> Any:
@@ -154,7 +163,8 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _our_files(folder: Path) -> list[str]:
+def our_files(folder: Path) -> list[str]:
+    """The files of the result in a folder, by its summary."""
     try:
         listed = read_summary(folder).get("files")
     except InputError:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from cases.errors import InputError, Problem
 from cases.io.output import StrPath
+from cases.io.switching import files_in
 from cases.model import limits
 
 if TYPE_CHECKING:
@@ -43,6 +44,17 @@ class Files:
         return read_bytes(self.path / name, limit)
 
 
+class Folder(Files):
+    """The files of a real folder; none if it is not there."""
+
+    def __init__(self, path: Path) -> None:
+        self._paths = files_in(path)
+        super().__init__(path, list(self._paths))
+
+    def read(self, name: str, limit: int = limits.ZIP_UNPACKED_BYTES) -> bytes:
+        return read_bytes(self._paths[name], limit)
+
+
 class _Zipped(Files):
     def __init__(self, path: Path, archive: "ZipFile", marker: str | None) -> None:
         members = {PurePosixPath(info.filename.replace("\\", "/")): info for info in archive.infolist()}
@@ -74,7 +86,7 @@ def open_files(
     """Opens a folder or a zip. In a zip, the files are those beside the one named `marker`, however deep it lies."""
     path = Path(path)
     if path.is_dir():
-        yield Files(path, [entry.name for entry in os.scandir(path) if not entry.is_dir()])
+        yield Folder(path)
         return
     _require_file(path)
     with open_zip(path, str(path), unpacked_limit) as archive:

@@ -2,7 +2,9 @@
 
 import atexit
 import gc
+import io
 import os
+import signal
 import sys
 from typing import Any
 
@@ -33,6 +35,13 @@ class BadInput(click.ClickException):
 
 
 class Main(LazyGroup):
+    def main(self, *args: Any, **options: Any) -> Any:
+        # A console that lacks a letter of some station's name gets its code in place of it.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*args, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         from cases import InputError
 
@@ -59,5 +68,6 @@ def run() -> None:
     gc.set_threshold(100_000)
     # A thread that returns from an engine would otherwise wait up to 5 ms for Python's lock.
     sys.setswitchinterval(0.0005)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # it stops every command as Ctrl-C does
     atexit.register(gc.freeze)
     main(prog_name="rollyard")

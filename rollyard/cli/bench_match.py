@@ -42,4 +42,4 @@ def command(
         raise SystemExit(1)
     click.echo(format_table(rows))
     if out:
-        save_table(rows, out)
+        save_table(rows, out, complete=not budget.interrupted)

@@ -10,7 +10,7 @@ from cases import read_case
 from cases.examples import examples
 from integration.solving import METHODS
 from rollyard.bench.rolling_stock import FLAGS, QUICK_SECONDS, Protocol, Timing, mean_rows, measure, run_rows
-from rollyard.bench.table import Row, check_table_path, format_table, save_table
+from rollyard.bench.table import Row, check_table_path, format_table, growing_table
 from rollyard.cli.options import (
     PATH,
     Seconds,
@@ -68,10 +68,10 @@ def command(
     protocol = Protocol(limits, gap, repeats, tuple(f"--{name}={value}" for name, value in passed.items() if value))
     rows: list[Row] = []
     try:
-        for path, case in zip(paths, cases):
-            rows += run_rows(case, measure(path, protocol, partial(_tell, case.name)))
-            if out:
-                save_table(rows + mean_rows(rows), out)
+        with growing_table(out) as save:
+            for path, case in zip(paths, cases):
+                rows += run_rows(case, measure(path, protocol, partial(_tell, case.name)))
+                save(rows + mean_rows(rows))
     except KeyboardInterrupt:
         click.echo("Interrupted: only the cases that had ended are shown.", err=True)
     if rows:

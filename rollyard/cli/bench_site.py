@@ -52,4 +52,4 @@ def command(
     parts = [{column: row[column] for column in ("method", *PARTS)} for row in rows]
     click.echo(f"{format_table(totals)}\n\n{format_table(parts)}")
     if out:
-        save_table(rows, out)
+        save_table(rows, out, complete=not budget.interrupted)

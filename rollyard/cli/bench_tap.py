@@ -47,4 +47,4 @@ def command(yards: tuple[Path, ...], methods: tuple[str, ...], time_limit: float
     if not rows:
         raise SystemExit(1)
     if out:
-        save_table(saved, out)
+        save_table(saved, out, complete=not budget.interrupted)

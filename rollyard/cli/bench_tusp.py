@@ -37,4 +37,4 @@ def command(yards: tuple[Path, ...], solver: str, time_limit: float, out: Path |
         raise SystemExit(1)
     click.echo(f"{format_table(rows)}\n\n{totals(rows)}")
     if out:
-        save_table(rows, out)
+        save_table(rows, out, complete=not budget.interrupted)

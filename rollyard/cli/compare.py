@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from cases import read_case
-from rollyard.bench.table import Row, check_table_path, format_table, save_table
+from rollyard.bench.table import Row, check_table_path, format_table, growing_table
 from rollyard.cli.options import (
     PATH,
     gap_option,
@@ -38,14 +38,14 @@ def command(sources: tuple[Path, ...], out: Path | None, **options: Any) -> None
     rows: list[Row] = []
     by_case: list[list[Row]] = []
     try:
-        for case in cases:
-            by_case.append([])
-            for row in compare(case, Options(**options)):
-                rows.append(row)
-                by_case[-1].append(row)
-                click.echo(f"{case.name}, {row['method']}: {row['status']}. {row['note']}".strip(), err=True)
-                if out:
-                    save_table(rows, out)
+        with growing_table(out) as save:
+            for case in cases:
+                by_case.append([])
+                for row in compare(case, Options(**options)):
+                    rows.append(row)
+                    by_case[-1].append(row)
+                    click.echo(f"{case.name}, {row['method']}: {row['status']}. {row['note']}".strip(), err=True)
+                    save(rows)
     except KeyboardInterrupt:
         click.echo("Interrupted: only the runs that had ended are shown.", err=True)
     if rows:

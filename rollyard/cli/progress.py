@@ -17,7 +17,8 @@ def status_line(first: str, words: Callable[News, str]) -> Iterator[Callable[New
     from rich.console import Console
     from rich.text import Text
 
-    with Console(stderr=True).status(first) as status:
+    console = Console(stderr=True)
+    with console.status(first, spinner="dots" if console.encoding.startswith("utf") else "line") as status:
 
         def show(*news: News.args, **named: News.kwargs) -> None:
             status.update(Text(words(*news, **named)))

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from cases.io.replacement import Replacement
 from rollyard.cli.options import PATH, gap_option, time_limit_option
 from rollyard.cli.progress import status_line
 
@@ -52,7 +53,8 @@ def command(source: Path, out: Path, time_limit: float, turnaround: int, **optio
     with Budget().catching_interrupt(), status_line("Matching", _words) as progress:
         left = max(0, started + time_limit - monotonic())
         result = match_departures(instance, time_limit=left, turnaround=60 * turnaround, progress=progress, **options)
-        result.write(out)
+        with Replacement(out) as replacement:
+            replacement.finish(result.write, complete=result.status not in ("time_limit", "interrupted"))
     click.echo(f"{describe(instance, result)}\nWrote {out}")
 
 

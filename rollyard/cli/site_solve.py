@@ -9,6 +9,8 @@ import click
 
 from cases.files import is_input_table
 from cases.io.output import require_writable
+from cases.io.replacement import Replacement
+from cases.io.results import is_result_file
 from rollyard.cli.options import PATH, time_limit_option
 from rollyard.cli.progress import status_line
 from rollyard.site_schedule import describe
@@ -51,6 +53,8 @@ def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
     require_writable(out.parent)
     if is_input_table(out) or _is_site_file(out, source):
         raise click.BadParameter(f"{out} is input, which the schedule would replace.", param_hint="--out")
+    if is_result_file(out):
+        raise click.BadParameter(f"{out} belongs to the result in that folder.", param_hint="--out")
     from milp.budget import Budget
     from rsum.schedule.solve import schedule_site
 
@@ -59,7 +63,10 @@ def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
 
     with Budget().catching_interrupt(), status_line("Building a first schedule", words) as progress:
         result = schedule_site(instance, time_limit=max(0, deadline - monotonic()), progress=progress, **options)
-        result.schedule.write(out)
+        # The search leaves some of its time for closing, so one that used half may have been ended by the limit.
+        hurried = result.interrupted or monotonic() - started > time_limit / 2 - START_AND_EXIT
+        with Replacement(out) as replacement:
+            replacement.finish(result.schedule.write, complete=not hurried)
     if result.interrupted:
         click.echo("Interrupted: this is the best schedule so far.", err=True)
     click.echo("Status          feasible, by Rollyard's reading of the final phase's rules")

@@ -7,6 +7,7 @@ import click
 
 import cases
 from cases.io.pages import is_our_page, page_of
+from cases.io.replacement import Replacement
 from cases.io.results import check_destination, write_summary
 from integration.result import Progress
 from integration.solving import METHODS, solve
@@ -52,10 +53,11 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
         click.get_current_context().exit(1)
     if result.status not in ("optimal", "within_gap") and result.summary["cancelled"] == len(case.trips) > 0:
         click.echo("Note: the search ended before it had a plan that runs any trip.", err=True)
-    if result.plan:
-        result.plan.write(out)
-    else:
-        write_summary(out, result.summary)
+    with Replacement(out) as replacement:
+        if result.plan:
+            replacement.finish(result.plan.write, complete=result.status not in ("time_limit", "interrupted"))
+        else:
+            replacement.finish(lambda path: write_summary(path, result.summary), complete=False)
     click.echo(describe(case, result))
     click.echo(f"{'Plan' if result.plan else 'Summary':<16}{out}")
     if page and result.plan:

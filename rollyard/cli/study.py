@@ -84,7 +84,7 @@ def command(
             click.echo(f"{DEPOTS_TITLE}:\n\n{format_table(depots)}\n")
         click.echo(f"Runs  {out / TABLE}\nPage  {out / PAGE}")
         if table:
-            save_table(cost_rows(result.runs), table)
+            save_table(cost_rows(result.runs), table, complete=result.finished)
     if all(run.cost is None for run in result.runs):
         raise SystemExit(1)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from cases import YardResult, read_yard
+from cases.io.replacement import Replacement
 from cases.io.results import check_destination
 from cases.model.words import listed
 from rollyard.cli.options import PATH, out_option, time_limit_option
@@ -39,7 +40,8 @@ def command(
 
     rounds = ITERATIONS if swap_iterations is None else swap_iterations
     result = assign_tracks(data, method, swap=swap, rematch=rematch, swap_iterations=rounds, time_limit=time_limit)
-    result.write(out)
+    with Replacement(out) as replacement:
+        replacement.finish(result.write, complete=result.summary["status"] not in ("time_limit", "interrupted"))
     for note in result.summary["notes"]:
         click.echo(f"Note: {note}", err=True)
     click.echo("\n".join([*_account(result), f"Wrote {out}"]))

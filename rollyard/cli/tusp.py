@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from cases import YardResult, read_yard
+from cases.io.replacement import Replacement
 from cases.io.results import check_destination
 from rollyard.cli.options import (
     PATH,
@@ -42,7 +43,8 @@ def command(yard: Path, out: Path, method: str, solver: str, time_limit: float, 
     from rollyard.shunting import shunt
 
     result = shunt(data, method, solver=solver, time_limit=time_limit, reason_limit=reason_limit)
-    result.write(out)
+    with Replacement(out) as replacement:
+        replacement.finish(result.write, complete=result.summary["status"] == "feasible")
     click.echo("\n".join([*_account(result), f"Wrote {out}"]))
     if result.summary["status"] != "feasible":
         raise SystemExit(1)

@@ -10,7 +10,7 @@ import threading
 import time
 import uuid
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -23,6 +23,7 @@ from rollyard.studies.process import SolverProcess
 
 CONNECT_SECONDS = 4
 LINGER_SECONDS = 1
+ASK_SECONDS = 2
 GOES_ON = "Finished runs are kept, and the same command goes on from there."
 
 _thread = threading.local()
@@ -127,20 +128,30 @@ def _outcome(future: Any, address: str) -> Outcome:
     raise InputError(f"The cluster at {address} could not do a run: {error}. {need} {GOES_ON}")
 
 
-def _task(job: bytes, key: str, clients_version: str) -> bytes:
-    from distributed import get_worker
+class _Wanted:
+    """Whether the scheduler still has a task running on this worker. It drops those of a client that has gone."""
 
+    def __init__(self, key: str) -> None:
+        self._key, self._asked, self._answer = key, time.monotonic(), True
+
+    def __call__(self) -> bool:
+        from distributed import get_client, get_worker
+
+        if self._answer and time.monotonic() > self._asked + ASK_SECONDS:
+            # A scheduler that does not answer has not called anything off, and the job has its time limit.
+            with suppress(Exception):
+                running = get_client().processing([get_worker().address])
+                self._answer = any(self._key in keys for keys in running.values())
+            self._asked = time.monotonic()
+        return self._answer
+
+
+def _task(job: bytes, key: str, clients_version: str) -> bytes:
     if not hasattr(_thread, "process"):
         _thread.process, _thread.version = SolverProcess(), version("rollyard")
     if _thread.version != clients_version:
         raise RuntimeError(f"a worker has Rollyard {_thread.version}, not {clients_version}")
-    tasks = get_worker().state.tasks
-
-    def wanted() -> bool:
-        """Dask marks the tasks of a client that has gone as cancelled."""
-        return getattr(tasks.get(key), "state", "cancelled") != "cancelled"
-
-    outcome = _thread.process.run(pickle.loads(job), wanted)
+    outcome = _thread.process.run(pickle.loads(job), _Wanted(key))
     if outcome.summary["status"] == "failed":
         # On a machine that is going down the solver may die just before its worker. That run is Dask's to repeat.
         time.sleep(LINGER_SECONDS)

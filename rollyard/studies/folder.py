@@ -1,11 +1,10 @@
 """A study on disk. A run has ended once its run.json is there, which is written last; runs.csv follows from those."""
 
+import codecs
 import hashlib
 import json
-import os
 import re
 import shutil
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields
@@ -15,7 +14,8 @@ from typing import Any
 
 from cases import InputError, write_case
 from cases.errors import Problem
-from cases.io.output import cell_text, csv_text, require_writable, write_file
+from cases.io.output import cell_text, csv_text, naming, require_writable, write_file
+from cases.io.switching import locked
 from rollyard.studies.design import Design, RunName, differences
 from rollyard.studies.jobs import Job, Outcome
 from rollyard.studies.records import StudyRun
@@ -31,7 +31,9 @@ def claimed(folder: Path, design: Design) -> Iterator[None]:
     """Makes the folder this study's alone for the block. Raises InputError if it holds anything else."""
     require_writable(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    with _locked(folder):
+    with locked(folder) as alone:
+        if not alone:
+            raise InputError(Problem("another study is running in this folder", str(folder)))
         description = design.description()
         if (folder / MANIFEST).exists():
             _require_same(folder, description)
@@ -56,27 +58,6 @@ def _require_same(folder: Path, description: dict[str, Any]) -> None:
         raise InputError(Problem(f"holds a different study: {'; '.join(causes)}. {cure}", str(folder)))
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """The system lifts the lock however the process ends. Where it offers none, the study goes without."""
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(Problem("another study is running in this folder", str(folder))) from None
-        except OSError:
-            pass
-        yield
-    finally:
-        os.close(handle)
-
-
 def read_run(folder: Path, run: RunName) -> StudyRun | None:
     """None if the run has not ended, or a power cut has spoilt its record."""
     with suppress(FileNotFoundError, ValueError, TypeError, AttributeError):
@@ -96,9 +77,18 @@ def keep_run(folder: Path, run: RunName, job: Job | None, outcome: Outcome) -> S
     if outcome.plan:
         outcome.plan.write(place / "plan")
     write_file(place / RECORD, json.dumps(asdict(record), indent=2) + "\n")
-    with (folder / TABLE).open("ab") as table:
-        table.write(csv_text(COLUMNS, [_cells(record)]).partition("\n")[2].encode("utf-8", "replace"))
+    _add_row(folder / TABLE, csv_text(COLUMNS, [_cells(record)]).partition("\n")[2])
     return record
+
+
+def _add_row(table: Path, row: str) -> None:
+    with naming(table), table.open("a+b") as file:
+        file.seek(0)
+        if row.isascii() or file.read(3) == codecs.BOM_UTF8:
+            file.write(row.encode("utf-8", "replace"))
+            return
+    # The first accent calls for a byte-order mark at the start.
+    write_file(table, table.read_text(encoding="utf-8") + row)
 
 
 def forget_run(folder: Path, run: RunName) -> None:

@@ -73,7 +73,7 @@ class Schedule:
         writer = csv.writer(text, delimiter=";", lineterminator=";\n")
         writer.writerow(COLUMNS)
         writer.writerows((event.train, format_instant(event.time), *event[2:]) for event in self.events)
-        write_file(path, text.getvalue())
+        write_file(path, text.getvalue().encode())  # as bytes: the challenge's format has no byte-order mark
 
 
 def _visits(events: list[Event]) -> tuple[Visit, ...]:

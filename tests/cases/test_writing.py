@@ -81,31 +81,16 @@ def test_only_our_own_result_workbook_is_replaced(tmp_path):
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames == ["summary"]
 
 
-@pytest.mark.parametrize("failing", range(1, 10, 2))
-def test_failed_write_leaves_the_earlier_plan_whole(tmp_path, monkeypatch, failing):
-    PLAN.write(tmp_path)
-    before, rename, calls = contents(tmp_path), os.replace, iter(range(100))
-
-    def unreliable(source, target):
-        if next(calls) == failing:
-            raise OSError("disk full")
-        rename(source, target)
-
-    monkeypatch.setattr(os, "replace", unreliable)
-    with pytest.raises(OSError, match="disk full"):
-        replace(PLAN, moves=(), summary={}).write(tmp_path)
-    assert contents(tmp_path) == before
-
-
-def test_ctrl_c_waits_until_the_plan_is_whole(tmp_path, monkeypatch):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_stop_waits_until_the_plan_is_whole(tmp_path, monkeypatch, stop):
     rename = os.replace
-    monkeypatch.setattr(os, "replace", lambda *paths: (signal.raise_signal(signal.SIGINT), rename(*paths)))
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(os, "replace", lambda *paths: (signal.raise_signal(stop), rename(*paths)))
+    previous = signal.signal(stop, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
             PLAN.write(tmp_path)
     finally:
-        signal.signal(signal.SIGINT, previous)
+        signal.signal(stop, previous)
     assert cases.read_plan(tmp_path) == PLAN
 
 

@@ -15,7 +15,7 @@ SLOW = ROOT / "cases" / "peak-weekend-parked2"
 
 
 def rows_of(path):
-    with open(path, newline="", encoding="utf-8") as file:
+    with open(path, newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 
@@ -31,7 +31,7 @@ def solvers_of(pid=None):
     found = []
     for child in psutil.Process(pid).children():
         with suppress(psutil.Error):
-            found += [child] * ("rollyard.studies.worker" in " ".join(child.cmdline()))
+            found += [child] * ("rollyard.studies.process" in " ".join(child.cmdline()))
     return found
 
 

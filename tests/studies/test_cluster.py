@@ -10,7 +10,7 @@ import pytest
 
 from cases import InputError, read_case
 from rollyard.studies.running import study
-from tests.studies.common import MORNING, is_gone, rows_of, solvers_of, until
+from tests.studies.common import MORNING, SLOW, is_gone, rows_of, solvers_of, until
 
 distributed = pytest.importorskip("distributed")
 
@@ -80,3 +80,15 @@ def test_an_unreachable_scheduler_is_a_clear_error(cli, tmp_path, monkeypatch, l
         address = f"tcp://127.0.0.1:{mute.getsockname()[1]}"
         done = cli("study", MORNING, "--scheduler", address, "--out", tmp_path)
     assert done.exit_code == 2 and f"No Dask scheduler answers at '{address}'" in done.stderr
+
+
+def test_a_run_is_stopped_once_its_study_has_gone(cluster, tmp_path):
+    address, _, workers = cluster
+    command = [sys.executable, "-m", "rollyard", "study", SLOW, "--published", "--gap", "0", "--starts", "0"]
+    with subprocess.Popen([*command, "--scheduler", address, "--out", tmp_path], stderr=subprocess.DEVNULL) as client:
+        try:
+            (solver,) = until(lambda: [solver for worker in workers for solver in solvers_of(worker.pid)])
+            solver.suspend()  # so that it cannot end by itself
+        finally:
+            client.kill()
+    until(lambda: is_gone(solver), 20)

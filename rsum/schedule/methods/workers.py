@@ -1,19 +1,11 @@
-"""A process that searches beside the main one. It takes its tasks on its standard input.
-
-It is a plain subprocess, so that a user's script needs no `__main__` guard. It has its own session, which keeps
-Ctrl-C from it; the parent ends it, and it ends by itself when the parent's end of the pipe closes.
-"""
+"""A process that searches beside the main one."""
 
 import io
-import os
 import pickle
-import subprocess
-import sys
-from collections.abc import Callable, Iterable
-from queue import Empty, SimpleQueue
-from threading import Thread
-from typing import IO, Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
+from milp import worker
 from milp.budget import Budget
 from rsum.instance import Category
 from rsum.schedule.methods.search import Search
@@ -22,8 +14,6 @@ from rsum.schedule.model.corridor import Corridor
 from rsum.schedule.model.duty import Duty
 from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Service, Site
-
-_SERVE = "import sys; sys.path[:] = sys.argv[1:]; from rsum.schedule.methods.workers import serve; serve()"
 
 
 class Task(NamedTuple):
@@ -59,72 +49,47 @@ class Worker:
 
     def __init__(self, site: Site) -> None:
         self._site, self._duties = site, list[Duty]()
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _SERVE, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-        )
-        self._inbox, self._outbox = SimpleQueue[bytes | None](), SimpleQueue[bytes | None]()
-        self._threads = [
-            Thread(target=_read, args=(self._process.stdout, self._inbox.put), daemon=True),
-            Thread(target=_write, args=(self._process.stdin, self._outbox), daemon=True),
-        ]
-        self._outbox.put(pickle.dumps(site.instance))
-        for thread in self._threads:
-            thread.start()
+        self._process = worker.Worker(serve)
+        self._process.send(pickle.dumps(site.instance))
 
     def __enter__(self) -> "Worker":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._outbox.put(None)
-        for thread in self._threads:
-            thread.join()
+        self._process.close()
 
     def send(self, task: Task, duties: Iterable[Duty]) -> list[Duty]:
         """Starts a task on these duties. Returns them in the order to which the reply refers."""
         removed, added = _difference(self._duties, duties)
         self._duties = _patched(self._duties, removed, added)
-        self._outbox.put(_dumps((task, removed, added)))
+        self._process.send(_dumps((task, removed, added)))
         return self._duties
 
     def receive(self, budget: Budget) -> Reply | None:
         """None if the budget ends first, or the process has died."""
-        while not budget.spent:
-            try:
-                message = self._inbox.get(timeout=0.02)
-            except Empty:
-                continue
-            if message is None:
-                self._inbox.put(None)
-                break
-            reply: Reply = _loads(message, self._site)
-            self._duties = _patched(self._duties, reply.removed, reply.added)
-            return reply
-        return None
+        try:
+            message = self._process.receive(lambda: not budget.spent)
+        except worker.WorkerDied:
+            return None
+        if message is None:
+            return None
+        reply: Reply = _loads(message, self._site)
+        self._duties = _patched(self._duties, reply.removed, reply.added)
+        return reply
 
 
-def serve() -> None:
-    inbox = SimpleQueue[bytes]()
-    Thread(
-        target=_read, args=(sys.stdin.buffer, lambda m: os._exit(0) if m is None else inbox.put(m)), daemon=True
-    ).start()
-    site = Site(pickle.loads(inbox.get()))
+def serve(messages: Iterator[bytes]) -> Iterator[bytes]:
+    """The other process: it is sent the instance, and then replies to each task."""
+    site = Site(pickle.loads(next(messages)))
     search, duties = Search(Planner(site, 0)), list[Duty]()
-    while True:
-        task, removed, added = _loads(inbox.get(), site)
+    for message in messages:
+        task, removed, added = _loads(message, site)
         duties = _patched(duties, removed, added)
         search.board.restore(duties)
         steps = work(search, task, Budget())
         removed, added = _difference(duties, search.board.duties)
         duties = _patched(duties, removed, added)
-        try:
-            _send(sys.stdout.buffer, _dumps(Reply(steps, removed, added)))
-        except OSError:
-            os._exit(0)
+        yield _dumps(Reply(steps, removed, added))
 
 
 def _difference(old: list[Duty], new: Iterable[Duty]) -> tuple[list[int], list[Duty]]:
@@ -135,29 +100,6 @@ def _difference(old: list[Duty], new: Iterable[Duty]) -> tuple[list[int], list[D
 def _patched(duties: list[Duty], removed: list[int], added: list[Duty]) -> list[Duty]:
     gone = set(removed)
     return [duty for number, duty in enumerate(duties) if number not in gone] + added
-
-
-def _send(pipe: IO[bytes], message: bytes) -> None:
-    pickle.dump(message, pipe)
-    pipe.flush()
-
-
-def _write(pipe: IO[bytes], outbox: "SimpleQueue[bytes | None]") -> None:
-    try:
-        with pipe:
-            while (message := outbox.get()) is not None:
-                _send(pipe, message)
-    except OSError:
-        pass  # the process has ended, which the reader reports
-
-
-def _read(pipe: IO[bytes], deliver: Callable[[bytes | None], object]) -> None:
-    try:
-        with pipe:
-            while True:
-                deliver(pickle.load(pipe))
-    except (EOFError, OSError, pickle.UnpicklingError):
-        deliver(None)
 
 
 def _dumps(message: object) -> bytes:
