@@ -23,7 +23,7 @@ from cases.tables.formats import format_of, in_format
 from cases.tables.midnight import midnight_doubt, past_midnight
 from cases.tables.schema import Schema
 from cases.tables.sheets import Sheet, settings_sheet, sheet
-from cases.validate.doubts import doubts, misspelt_stations
+from cases.validate.doubts import doubts, misspelt_stations, yard_doubts
 from cases.validate.rules import case_problems, yard_problems
 from cases.validate.timetable import NEXT_DAY_CURE
 from cases.yard import Yard
@@ -94,9 +94,12 @@ def read_yard(path: StrPath) -> Yard:
     try:
         if loader.problems:
             raise InputError(yard_problems(YardTables(**tables), loader.broken))
-        return Yard(**tables, name=_name(path))
+        yard = Yard(**tables, name=_name(path))
     except InputError as error:
         raise loader.fail(map(loader.locate, error.problems)) from None
+    for doubt in yard_doubts(yard):
+        note(loader.locate(doubt))
+    return yard
 
 
 def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping[str, str] | None = None) -> None:

@@ -7,18 +7,35 @@ from itertools import islice
 from cases.errors import InputError, Problem, nearest, note
 from cases.io.sources import key
 from cases.io.text import Table
+from cases.model.words import listed
 from cases.tables.schema import CASE, Schema
 
 _OURS = {key(column.name) for schema in CASE for column in schema.columns}
+_DESCRIBES = re.compile(
+    r"line|route|train|block|direction|source|(service)?(day|date)|.*(name|notes?|comments?|remarks?|description)"
+)
+# What planners call our optional columns, whose absence would change a plan in silence.
+_OTHER_NAMES = {
+    **dict.fromkeys(("passengers", "pax", "load", "riders", "ridership", "seats"), ("demand",)),
+    **dict.fromkeys(("firstclass", "first"), ("demand_first", "seats_first")),
+    **dict.fromkeys(("successor", "following", "continuesas"), ("next",)),
+    **dict.fromkeys(("reverse", "reverses", "reversal"), ("turns",)),
+    **dict.fromkeys(("depot", "location", "home"), ("station",)),
+    **dict.fromkeys(("siding", "road"), ("track",)),
+    **dict.fromkeys(("order", "place", "pos"), ("position",)),
+    **dict.fromkeys(("turnaround", "layover"), ("turn_min",)),
+    "platformlength": ("max_length_m",),
+}
 
 
 def header_problems(
-    table: Table, schema: Schema, present: Collection[str], others: Iterable[str], version: int
+    table: Table, schema: Schema, present: Collection[str], others: Iterable[str], version: int, all_unused: bool
 ) -> tuple[list[Problem], list[str]]:
     """What is wrong with a header that has the `present` columns of ours and some `others`, and what it lacks.
 
     A title that is very like an absent column is a fault, since to ignore it would change the plan. A fainter
-    likeness only gets a note, and so does any likeness to a column of a later format than `version`.
+    likeness only gets a note, and so does any likeness to a column of a later format than `version`. With
+    `all_unused`, one more note lists the remaining columns that are not used, unless they plainly describe.
     """
     absent = [column.name for column in schema.columns if column.name not in present]
     needed = [column.name for column in schema.columns if column.required or column.name in schema.needs]
@@ -26,7 +43,7 @@ def header_problems(
         fault = f"has no header; the first row must name the columns ({', '.join(needed)})"
         raise InputError(Problem(fault, table.name, table.header_row, value=", ".join(table.header)))
     later = {column.name for column in schema.columns if column.since > version}
-    problems, explained = [], set()
+    problems, explained, unused = [], set(), []
     for title in islice(others, 200):
         meant = _meant(title, absent, 0.8)
         if meant and meant not in later:
@@ -35,9 +52,14 @@ def header_problems(
             problems.append(Problem(fault, table.name, table.header_row, title))
             continue
         if not meant and key(title) not in _OURS:
-            meant = _meant(title, absent, 0.7, True) or _meant(title, present, 0.8)
+            synonyms = [column for column in _OTHER_NAMES.get(key(title), ()) if column in absent]
+            meant = _meant(title, absent, 0.7, True) or _meant(title, present, 0.8) or next(iter(synonyms), None)
         if meant:
             note(Problem(f"is not used, although it is much like {meant}", table.name, table.header_row, title))
+        elif not _DESCRIBES.fullmatch(key(title)) and (schema in CASE or key(title) not in _OURS):
+            unused.append(title)
+    if unused and all_unused:
+        note(f"{table.name}: not used, since this table has no such column: {listed(unused, 10)}.")
     missing = [column for column in needed if column in absent]
     return problems + table.missing(*(column for column in missing if column not in explained)), missing
 

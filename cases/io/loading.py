@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,18 +12,20 @@ from typing import Any
 
 from cases.errors import InputError, Problem, nearest, note, quoted
 from cases.io.encoding import encodings
+from cases.io.figures import comma_problems, note_thousands
 from cases.io.headers import header_problems, is_foreign
 from cases.io.sources import Files, key, open_files, read_bytes
+from cases.io.strangers import point_out, strangers_among
 from cases.io.text import Table, parse_table
 from cases.model import limits
 from cases.tables.cells import Spelling, clean
 from cases.tables.numeric_ids import restore_ids
-from cases.tables.schema import CASE, PLAN, SETTINGS, YARD, Column, Kind, Schema
+from cases.tables.schema import PLAN, YARD_RESULT, Column, Kind, Schema
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
-SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
+_TEXTS = (".csv", ".tsv", ".txt")
+SUFFIXES = (*_TEXTS, *WORKBOOKS)
 _MOST_PROBLEMS = 10_000
-_TABLES = {key(table.name) for table in (*CASE, SETTINGS, *YARD, *PLAN)}
 
 
 @dataclass
@@ -52,6 +55,7 @@ class Loader:
         self.settings_at: dict[str, Problem] = {}
         self._schemas = {schema.name: schema for schema in schemas}
         self._unread: set[tuple[str | None, int | None, str | None]] = set()
+        self._first_words: dict[str, list[str]] = {}
         tables, self.names = self._open()
         self.version = version or _claimed_format(tables.get("settings"))
         self._require_tables(tables, self.names)
@@ -129,15 +133,29 @@ class Loader:
             raise InputError(Problem(fault, str(self.path)))
         with open_files(self.path, None, limits.WORKBOOK_UNPACKED_BYTES) as files:
             stems = [stem for stem, suffix in map(os.path.splitext, files.names) if suffix.lower() in SUFFIXES]
+            if "settings" in self._schemas:
+                self._peek(files)
             return self._parse(dict(self._contents(files))), stems
 
     def _contents(self, files: Files) -> Iterator[tuple[str, tuple[str, bytes]]]:
         for name in self._schemas:
             try:
-                if found := next(filter(None, (files.find(name + suffix) for suffix in SUFFIXES)), None):
-                    yield name, (files.label(found), files.read(found, limits.TABLE_BYTES))
+                found = list(filter(None, (files.find(name + suffix) for suffix in SUFFIXES)))
+                if found[1:]:
+                    note(f"{self.path}: {quoted(found[1])} is not read. The table {name} is taken from {found[0]}.")
+                if found:
+                    yield name, (files.label(found[0]), files.read(found[0], limits.TABLE_BYTES))
             except InputError as error:
                 self.give_up(name, error.problems)
+
+    def _peek(self, files: Files) -> None:
+        """Learns the first words of the small text files that are no tables by their names."""
+        for name in files.names[:200]:
+            stem, suffix = os.path.splitext(name)
+            if suffix.lower() in _TEXTS and strangers_among([stem]):
+                with suppress(InputError):
+                    head = files.read(name, limits.MB)[:300].replace(b"\0", b"").decode("utf-8", "ignore")
+                    self._first_words[stem] = re.split(r"[,;\t\r\n]", head)
 
     def _parse(self, contents: dict[str, tuple[str, bytes]]) -> dict[str, Table]:
         texts = {label: data for label, data in contents.values() if not label.lower().endswith(WORKBOOKS)}
@@ -158,34 +176,37 @@ class Loader:
         return tables
 
     def _require_tables(self, tables: dict[str, Table], names: list[str]) -> None:
-        strangers = [name for name in names if key(name) not in _TABLES]
+        strangers = strangers_among(names)
         for name, schema in self._schemas.items():
             if name in tables or name in self.broken:
                 continue
             slip = nearest(name, strangers, 0.85)
             what = f"the sheet {name}" if self.path.suffix.lower() in WORKBOOKS else f"{name}.csv"
             if slip and schema.since <= self.version:
+                strangers.remove(slip)
                 self.give_up(
                     name, [Problem(f"{what} is missing; is {quoted(slip)} meant to be it? Rename it", str(self.path))]
                 )
             elif not schema.optional:
                 self.give_up(name, [Problem(f"{what} is missing", str(self.path))])
-            elif copy := slip or next((each for each in strangers if key(name) in key(each)), None):
-                note(f"{self.path}: {quoted(copy)} is not read. If it is meant to be {what}, rename it.")
+        read = {name: table.name for name, table in tables.items()}
+        words = {name: self._first_words.get(name, ()) for name in strangers[:200]}
+        point_out(str(self.path), words, self._schemas.values(), read)
 
     def _grid(self, table: Table, schema: Schema) -> Grid:
         if not table.header and not schema.optional:
             raise InputError(Problem(f"is empty; it needs a header, such as {','.join(_titles(schema))}", table.name))
+        is_input = schema not in (*PLAN, *YARD_RESULT)
         places = {column.name: place for column in schema.columns if (place := table.index(column.name)) is not None}
         others = {title: n for n, title in enumerate(map(clean, table.header)) if title and n not in places.values()}
         if table.header:
-            problems, missing = header_problems(table, schema, places, others, self.version)
+            problems, missing = header_problems(table, schema, places, others, self.version, is_input)
             self.problems += problems
             self.broken.update([schema.name] if missing else [])
             self._unread.update((table.name, None, column) for column in missing)
         else:
             note(f"{table.name} is empty.")
-        numbers, rows = self._rows(table, schema.name)
+        numbers, rows, short = self._rows(table, schema.name)
         cells, extra = (
             {title: [clean(row[n]) for row in rows] for title, n in chosen.items()} for chosen in (places, others)
         )
@@ -194,28 +215,35 @@ class Loader:
         def of_kind(*kinds: Kind) -> Iterator[str]:
             return chain.from_iterable(cells.get(each.name, ()) for each in schema.columns if each.kind in kinds)
 
-        figures = cells.get("value") or of_kind(Kind.NUMBER, Kind.INTEGER)
-        grid.spelling = Spelling(figures, of_kind(Kind.TIME), table.separator)
+        amounts = cells.get("value") or of_kind(Kind.NUMBER, Kind.INTEGER)
+        grid.spelling = Spelling(amounts, of_kind(Kind.TIME), table.separator)
+        figures = [each.name for each in schema.columns if each.kind is Kind.NUMBER or each.name == "value"]
+        for column in filter(places.__contains__, figures if is_input else ()):
+            self.problems += comma_problems(table, column, numbers, rows, short)
+            note_thousands(table, column, numbers, cells[column], grid.spelling)
         return grid
 
-    def _rows(self, table: Table, name: str) -> tuple[list[int], list[list[str]]]:
-        numbers, rows, width = list[int](), list[list[str]](), len(table.header)
+    def _rows(self, table: Table, name: str) -> tuple[list[int], list[list[str]], set[int]]:
+        """The rows' numbers, their cells, and the indices of those that were typed shorter than the header."""
+        numbers, rows, short, width = list[int](), list[list[str]](), set[int](), len(table.header)
         most = min(limits.ROWS[name], limits.TABLE_CELLS // max(width, 1))
         # Counting first costs a second pass, but keeps an oversized table out of memory.
         for count, _ in enumerate(table.rows(), 1):
             if count > most:
                 limit = f"{most:,} rows of {name}" if most == limits.ROWS[name] else f"{limits.TABLE_CELLS:,} cells"
                 raise InputError(Problem(f"is past the limit of {limit}", table.name))
-        for number, cells in table.rows():
+        for number, cells in table.rows(padded=False):
             if table.separator and len(cells) > width and "".join(cells[width:]).strip():
                 fault = (
                     f"has {len(cells)} cells, but the header has {width}; put quotation marks round any value "
                     f"that holds {table.separator!r}, such as a number with a decimal comma"
                 )
                 self.problems.append(Problem(fault, table.name, number, value=table.separator.join(cells)))
+            if len(cells) < width:
+                short.add(len(rows))
             numbers.append(number)
-            rows.append(cells if len(cells) == width else cells[:width])
-        return numbers, rows
+            rows.append(cells if len(cells) == width else cells[:width] + [""] * (width - len(cells)))
+        return numbers, rows, short
 
     def _values(self, grid: Grid, column: Column) -> list[Any]:
         stand_in = math.nan if column.kind in (Kind.NUMBER, Kind.INTEGER, Kind.TIME) else ""

@@ -60,9 +60,9 @@ class Table:
         absent = [column for column in columns if self.index(column) is None]
         return [Problem("this column is missing", self.name, self.header_row or None, column) for column in absent]
 
-    def rows(self) -> Iterator[Row]:
-        """Each row that is not empty: its number, and its cells as saved, at least as many as the header has."""
-        width = len(self.header)
+    def rows(self, padded: bool = True) -> Iterator[Row]:
+        """Each row that is not empty: its number, and its cells as saved, `padded` to as many as the header has."""
+        width = len(self.header) if padded else 0
         for number, cells in self._raw_rows():
             if number > self.header_row and any(cells) and (cells[0].strip() or "".join(cells).strip()):
                 yield number, cells if len(cells) >= width else cells + [""] * (width - len(cells))

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -13,6 +14,7 @@ from cases.errors import InputError, Problem, note
 from cases.io.sources import key, open_zip, unpack
 from cases.io.text import HEADER_WITHIN, Row, Table
 from cases.model import limits
+from cases.model.words import listed
 from cases.tables.cells import Failed, Numeric, clean
 
 _UNPACKER = Path(__file__).with_name("unpacker.py")
@@ -36,8 +38,31 @@ def read_tables(
                 raise InputError(
                     Problem(f"is past the limit of {limits.ROWS[name]:,} rows of {name}", f"{label}, sheet {sheet}")
                 )
-            tables[name] = Table(f"{label}, sheet {sheet}", partial(_rows, book["sheets"][sheet]), columns)
+            tables[name] = _table(f"{label}, sheet {sheet}", book["sheets"][sheet], columns)
     return tables, book["names"]
+
+
+def _table(label: str, sheet: dict[str, Any], columns: Sequence[str]) -> Table:
+    """A cell that is merged down several rows holds for each of them. Hidden rows and columns count like any other."""
+    table = Table(label, partial(_rows, sheet["rows"]), columns)
+    rows = {number: cells for number, cells in sheet["rows"] if number > table.header_row}
+    numbers, wide = list(rows), []
+    for (top, left), (bottom, right) in sheet["merged"]:
+        if left >= len(first := rows.get(top + 1, ())):
+            continue
+        wide += [top + 1] * (left < min(right, len(table.header) - 1))
+        for number in numbers[bisect_right(numbers, top + 1) : bisect_right(numbers, bottom + 1)]:
+            rows[number] += [""] * (left + 1 - len(rows[number]))
+            rows[number][left] = first[left]
+    if wide:
+        note(Problem("a cell that is merged across columns is read in the first of them only", label, min(wide)))
+    if hidden := [str(number) for number in sheet["hidden_rows"] if number in rows]:
+        note(f"{label}: hidden rows count like any other, so delete those that are not meant: {listed(hidden)}.")
+    ours = {key(column) for column in columns}
+    unseen = [title for first, last in sheet["hidden_columns"] for title in table.header[first : last + 1]]
+    if hidden := [title for title in unseen if key(title) in ours]:
+        note(f"{label}: hidden columns count like any other: {listed(hidden)}.")
+    return table
 
 
 def read_summary_sheet(label: str, data: bytes) -> dict[str, Any]:

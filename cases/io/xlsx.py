@@ -19,6 +19,8 @@ from cases.tables.sheets import Sheet
 
 _ILLEGAL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LOOKS_ESCAPED = re.compile(r"'+[-=+@]")
+# A workbook spells A as _x0041_, so text that is really spelt so needs its first underscore spelt in that way.
+_LETTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _WIDEST = 60
 
 
@@ -75,7 +77,8 @@ def _cell(page: Any, value: Any, real_flags: bool) -> Any:
 
 def _text(page: Any, text: str) -> Any:
     """The text format keeps `007` and `=A1` as they are, also after the cell is edited."""
-    cell = WriteOnlyCell(page, _ILLEGAL.sub("\ufffd", "'" + text if _LOOKS_ESCAPED.match(text) else text))
+    text = _ILLEGAL.sub("\ufffd", "'" + text if _LOOKS_ESCAPED.match(text) else text)
+    cell = WriteOnlyCell(page, _LETTER_CODE.sub("_x005F_", text))
     cell.data_type = "s"
     cell.number_format = "@"
     return cell

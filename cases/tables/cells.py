@@ -48,7 +48,7 @@ class Spelling:
     def __init__(self, numbers: Iterable[str], times: Iterable[str], separator: str | None) -> None:
         readings = (_readings(text) for text in set(numbers) if not text.isdigit() and type(text) is str)
         points = {point for found in readings if len(found) == 1 for point in found}
-        self._point = next(iter(points)) if len(points) == 1 else None
+        self.point = next(iter(points)) if len(points) == 1 else None
         # Between commas, 1.200 is this format's own way to write 1.2.
         self._plain_points = not points and separator == ","
         self._day_fractions = any(type(text) is Numeric and len(text.partition(".")[2]) > 4 for text in times)
@@ -89,8 +89,8 @@ class Spelling:
             raise ValueError("not a number; write digits only, such as 1200 or 42.5")
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
-        if self._point or (self._plain_points and "," not in text):
-            return found[self._point or "."]
+        if self.point or (self._plain_points and "," not in text):
+            return found[self.point or "."]
         small, large = sorted(found.values())
         decimal = f"{text}0" if text[-1] != "0" else text.rstrip("0").rstrip(".,")
         raise ValueError(

@@ -1,14 +1,19 @@
 """Things in a case that break no rule, but are more often a slip than meant."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from cases.errors import Problem, nearest, quoted
 from cases.model.case import CaseTables, EmptyRun, Trip
+from cases.model.yard import YardTables
+from cases.validate.nights import timetable_doubts, yard_time_doubts
 from cases.validate.reach import unserviced_types
 from cases.validate.stranded import find_stranded
 
 _MOST = 5
+_TOTAL = re.compile(r"(?i)\b((sub)?tot(al|aal|ale|alt)s?|sum|(zwischen)?summe|gesamt|somme|i alt|razem)\b|[Σ∑]")
 
 
 def misspelt_stations(case: CaseTables) -> list[Problem]:
@@ -30,13 +35,28 @@ def doubts(case: CaseTables) -> Iterator[Problem]:
         return
     if not case.units:
         yield Problem("has no rows, so every trip is cancelled", "units")
-    for kind in (_unserviced_types, _stranded_trips, _idle_places, _idle_cells):
+    for kind in (_unserviced_types, _stranded_trips, _idle_places, _idle_cells, timetable_doubts, _totals):
         found = list(kind(case))
         yield from found[:_MOST]
         if len(found) > _MOST:
             yield Problem(f"and {len(found) - _MOST:,} more like that")
     if case.settings.cyclic and case.targets:
         yield Problem("is not used, because the setting cyclic is yes", "targets")
+
+
+def yard_doubts(yard: YardTables) -> Iterator[Problem]:
+    """As `doubts`, for a yard."""
+    yield from yard_time_doubts(yard)
+    yield from islice(_totals(yard), _MOST)
+
+
+def _totals(data: CaseTables | YardTables) -> Iterator[Problem]:
+    """Rows that a spreadsheet's sums have left among the records."""
+    for table, column in (("tracks", "track"), ("units", "unit"), ("unit_types", "type")):
+        for row, record in enumerate(getattr(data, table), 1):
+            if _TOTAL.search(record.name):
+                fault = f"is read as a {column} of this name; if the row holds totals, delete it"
+                yield Problem(fault, table, row, column, record.name)
 
 
 def _served(case: CaseTables) -> set[str]:
