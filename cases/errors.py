@@ -51,6 +51,10 @@ class InputError(ValueError):
         return "\n  ".join(lines)
 
 
+class ArgumentError(InputError, TypeError):
+    """A program passed a value of the wrong type."""
+
+
 def note(doubt: str | Problem) -> None:
     """Points out input that was read, but may not mean what its author meant. By default it goes to standard error."""
     import logging

@@ -16,6 +16,7 @@ from cases.io.own_columns import own_columns
 from cases.io.settings import read_settings
 from cases.io.sources import Folder, key
 from cases.model.case import CaseTables, Settings, Trip
+from cases.model.values import unchecked
 from cases.model.words import listed
 from cases.model.yard import YardTables
 from cases.tables import schema
@@ -23,6 +24,7 @@ from cases.tables.formats import format_of, in_format
 from cases.tables.midnight import midnight_doubt, past_midnight
 from cases.tables.schema import Schema
 from cases.tables.sheets import Sheet, settings_sheet, sheet
+from cases.validate.arguments import checked
 from cases.validate.doubts import doubts, misspelt_stations, yard_doubts
 from cases.validate.rules import case_problems, yard_problems
 from cases.validate.timetable import NEXT_DAY_CURE
@@ -38,6 +40,7 @@ _KINDS = {
 }
 
 
+@checked
 def read_case(path: StrPath) -> Case:
     """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
     loader = Loader(Path(path), (*schema.CASE, schema.SETTINGS))
@@ -82,6 +85,7 @@ def _case_without_own_columns(loader: Loader, settings: Settings, error: InputEr
     raise error
 
 
+@checked
 def read_yard(path: StrPath) -> Yard:
     """Reads a folder of tables, a zip of one, or a workbook. Raises `InputError` with every fault that it finds."""
     loader = Loader(Path(path), (*schema.YARD, schema.SETTINGS))
@@ -102,6 +106,7 @@ def read_yard(path: StrPath) -> Yard:
     return yard
 
 
+@checked
 def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping[str, str] | None = None) -> None:
     """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx.
 
@@ -135,6 +140,7 @@ def _stale_tables(folder: Path, unused: Sequence[Schema]) -> list[str]:
     return [name for name in there if tables[_table_name(name) or ""].name in {*loader.grids, *loader.broken}]
 
 
+@checked
 def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
     """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx. `overwrite` is as for `write_case`."""
     if "trips" in map(_table_name, Folder(Path(path)).names):
@@ -213,7 +219,8 @@ def _refuse_other_kinds(loader: Loader, wanted: str) -> None:
 
 def _read_past_midnight(loader: Loader, trips: list[Trip]) -> tuple[list[Trip], str | None]:
     """The trips with clock times after midnight moved to the next day; or as they are, and why."""
-    moved = {} if loader.problems else past_midnight(trips)
+    with unchecked():
+        moved = {} if loader.problems else past_midnight(trips)
     if not moved:
         return trips, None
     if doubt := midnight_doubt(trips, moved):

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from cases.io.output import StrPath
 from cases.io.results import write_plan
 from cases.model.plan import Move, PlanTables, Start
+from cases.tables.schema import PLAN
+from cases.validate.arguments import checked
+from cases.validate.ranges import naming_wrong_types
 
 __all__ = ["Move", "Plan", "Start"]
 
@@ -17,9 +20,11 @@ class Plan(PlanTables):
     `itineraries` and `rotations` follow from the rest, and the checker does not look at them.
     """
 
+    @checked
     def write(self, path: StrPath) -> None:
         """Writes a folder, or a workbook if `path` ends in .xlsx, whole or not at all.
 
         An earlier result there is replaced. If a file of anyone else's is in the way, that is an `InputError`.
         """
-        write_plan(self, path)
+        with naming_wrong_types(self, PLAN):
+            write_plan(self, path)

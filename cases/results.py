@@ -14,9 +14,11 @@ from cases.model.plan import ListedTrains
 from cases.plan import Plan
 from cases.tables import schema
 from cases.tables.schema import Schema
+from cases.validate.arguments import checked
 from cases.yard import YardResult
 
 
+@checked
 def read_plan(path: StrPath) -> Plan:
     """Reads a plan's folder or workbook, also one made or changed by hand. Only `check_plan` says if it is valid."""
     tables, summary, loader = _read(Path(path), schema.DECISIONS)
@@ -29,6 +31,7 @@ def read_plan(path: StrPath) -> Plan:
     return Plan(trains, summary=summary, next=turns, **tables, **views)
 
 
+@checked
 def read_yard_result(path: StrPath) -> YardResult:
     """Reads a parking's folder or workbook. Only `check_yard` says if it is valid."""
     tables, summary, loader = _read(Path(path), schema.YARD_RESULT)

@@ -6,6 +6,7 @@ from cases.errors import InputError
 from cases.io.output import StrPath
 from cases.io.results import write_yard_result
 from cases.model.yard import Movement, ParkingTables, Stay, YardTables
+from cases.validate.arguments import checked
 from cases.validate.rules import yard_problems
 
 __all__ = ["Movement", "Stay", "Yard", "YardResult"]
@@ -28,6 +29,7 @@ class Yard(YardTables):
 class YardResult(ParkingTables):
     """The yard's rows with their tracks. `start` places every starting unit; it is needed if any had no track."""
 
+    @checked
     def write(self, path: StrPath) -> None:
         """Writes a folder, or a workbook if `path` ends in .xlsx, by the same rules as `Plan.write`."""
         write_yard_result(self, path)

@@ -6,6 +6,7 @@ from typing import Any
 import tap
 from cases import InputError, Yard, YardResult, check_yard
 from cases.model.case import TOLERANCE, YARD_FORMAT
+from cases.validate.arguments import checked
 from milp import Budget
 from tap.heuristics.swaps import ITERATIONS
 from tap.methods import METHODS
@@ -14,6 +15,7 @@ from tap.methods import METHODS
 PROOF_SECONDS = 5
 
 
+@checked
 def assign_tracks(
     yard: Yard,
     method: str = "fast",

@@ -8,6 +8,7 @@ from typing import Any
 
 from cases import InputError, Movement, Start, Yard, YardResult, check_yard
 from cases.model.case import YARD_FORMAT
+from cases.validate.arguments import checked
 from milp import SOLVERS, Budget
 from rollyard.shunting_reason import reason_for
 from tusp.depot import Depot, DepotTrack, Parking, Shunt, Verdict
@@ -19,6 +20,7 @@ METHODS = ("search", "mip")
 REASON_SECONDS = 5
 
 
+@checked
 def shunt(
     yard: Yard,
     method: str = "search",

@@ -13,6 +13,9 @@ from cases.model.case import EmptyRun, Trip, WorkshopSlot
 from cases.model.plan import EmptyTrain, PlanTables
 from cases.model.times import format_time
 
+_NO_WAY = EmptyRun("nowhere", "anywhere", minutes=1, km=0)
+"""Stands in for a way that is not listed. It costs nothing and bars nothing."""
+
 
 class Need(NamedTuple):
     """A move that the trains call for, for a trip, an empty run or a slot. Needs sort in the order of the moves."""
@@ -144,7 +147,7 @@ class Circulation:
                 self._empty_fault(run, f"is not possible: empty_runs has no row from here to {run.destination}")
             elif run.arrival - run.departure != way.seconds:
                 self._empty_fault(run, f"must take {way.minutes:g} min")
-            self._make_run(run, way or EmptyRun(run.origin, run.destination, 0, 0))
+            self._make_run(run, way or _NO_WAY)
 
     def _serves_no_trip(self, run: EmptyTrain) -> str | None:
         if not run.after and not run.before:

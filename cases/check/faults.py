@@ -22,7 +22,7 @@ class Fault:
     time: int | None = None
 
     def __str__(self) -> str:
-        when = None if self.time is None else format_time(self.time, short=True)
+        when = None if self.time is None else format_time(int(self.time), short=True)
         named = {"trip": self.trip, "unit": self.unit, "station": self.station, "track": self.track, "at": when}
         where = ", ".join(f"{name} {value}" for name, value in named.items() if value)
         return f"{self.rule}: {self.message}" + (f" ({where})" if where else "")

@@ -11,14 +11,17 @@ from cases.model.case import TOLERANCE, Unit
 from cases.model.plan import Start
 from cases.model.times import format_time
 from cases.model.yard import Stay
+from cases.tables.schema import YARD_RESULT
+from cases.validate.arguments import checked
+from cases.validate.ranges import naming_wrong_types
 from cases.yard import Yard, YardResult
 
 
+@checked
 def check_yard(yard: Yard, result: YardResult) -> tuple[Fault, ...]:
     """Every rule that the parking breaks. A summary is held against it, unless it is empty."""
-    if yard.stays:
-        return tuple(_stay_faults(yard, result))
-    return tuple(_movement_faults(yard, result))
+    with naming_wrong_types(result, YARD_RESULT):
+        return tuple((_stay_faults if yard.stays else _movement_faults)(yard, result))
 
 
 def _differences(table: str, asked: Sequence[tuple[Any, ...]], given: Sequence[tuple[Any, ...]]) -> Iterator[Fault]:

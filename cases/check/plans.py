@@ -15,6 +15,9 @@ from cases.check.trains import Kinds, Trains, known_trains, train_faults
 from cases.model.case import Settings, UnitType
 from cases.plan import Plan
 from cases.tables.formats import format_of
+from cases.tables.schema import DECISIONS
+from cases.validate.arguments import checked
+from cases.validate.ranges import naming_wrong_types
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,14 @@ class Audit:
         return not self.faults
 
 
+@checked
 def check_plan(case: Case, plan: Plan) -> Audit:
     """Replays the plan. A summary is held against the result, unless it is empty."""
+    with naming_wrong_types(plan, DECISIONS):
+        return _replayed(case, plan)
+
+
+def _replayed(case: Case, plan: Plan) -> Audit:
     types = {kind.name: kind for kind in case.unit_types}
     kinds = {unit.name: types[unit.type] for unit in case.units}
     trains, faults = known_trains(case, plan, kinds)
@@ -60,7 +69,7 @@ def check_plan(case: Case, plan: Plan) -> Audit:
         faults += maintenance_faults(case, work, kinds)
     else:
         faults += repeat_faults(case.settings.repeat_h * HOUR, circulation.needs, depots, work, kinds)
-    faults.sort(key=lambda fault: -math.inf if fault.time is None else fault.time)
+    faults.sort(key=lambda fault: -math.inf if fault.time is None else int(fault.time))
 
     audit = _priced(case, trains, kinds, circulation, depots)
     faults += misstated(plan.summary, {"cost": audit.cost, "units": audit.units, "cancelled": len(audit.cancelled)})

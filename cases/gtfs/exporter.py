@@ -27,11 +27,13 @@ from cases.model.limits import TABLE_BYTES
 from cases.model.words import counted
 from cases.plan import Plan
 from cases.results import read_plan
+from cases.validate.arguments import checked
 
 _HEADING = re.compile(r"From .*, [^\W\d]+ (\d{4}-\d\d-\d\d): ")
 _NAME = re.compile(r".* (\d{4}-\d\d-\d\d)$")
 
 
+@checked
 def export_gtfs(
     feed: StrPath, case: Case | StrPath, plan: Plan | StrPath, out: StrPath, *, date: datetime.date | str | None = None
 ) -> tuple[str, ...]:

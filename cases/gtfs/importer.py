@@ -18,6 +18,7 @@ from cases.io.output import StrPath
 from cases.model.case import Station
 from cases.model.limits import MINUTES
 from cases.model.words import counted
+from cases.validate.arguments import checked
 
 MOST_DAYS = 366
 NOTES = "notes.txt"
@@ -39,6 +40,7 @@ class GtfsImport:
         write_case(self.case, path, overwrite, notes={NOTES: "\n".join(self.notes) + "\n"})
 
 
+@checked
 def import_gtfs(
     feed: StrPath,
     date: datetime.date | str,
@@ -103,7 +105,7 @@ def _station_rules(min_turn_s: int, max_wait: float) -> Station:
     """A unit takes half the minimum turn to reach the depot and half to come back, so the depot is no short cut."""
     turn_min = min_turn_s / 60
     max_wait_min = min(max(max_wait, turn_min), MINUTES)
-    return Station("", shunt_min=math.ceil(min_turn_s / 2) / 60, turn_min=turn_min, max_wait_min=max_wait_min)
+    return Station("any", shunt_min=math.ceil(min_turn_s / 2) / 60, turn_min=turn_min, max_wait_min=max_wait_min)
 
 
 def _several(choice: Collection[str | int]) -> list[str]:

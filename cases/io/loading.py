@@ -18,6 +18,7 @@ from cases.io.sources import Files, key, open_files, read_bytes
 from cases.io.strangers import point_out, strangers_among
 from cases.io.text import Table, parse_table
 from cases.model import limits
+from cases.model.values import unchecked
 from cases.tables.cells import Spelling, clean
 from cases.tables.numeric_ids import restore_ids
 from cases.tables.schema import PLAN, YARD_RESULT, Column, Kind, Schema
@@ -81,7 +82,8 @@ class Loader:
             columns.append(
                 [{title: str(cells[n]) for title, cells in grid.extra.items()} for n in range(len(grid.rows))]
             )
-        return [schema.record(**dict(zip(fields, values))) for values in zip(*columns)]
+        with unchecked():
+            return [schema.record(**dict(zip(fields, values))) for values in zip(*columns)]
 
     def locate(self, problem: Problem) -> Problem:
         """A problem that names a table and its n-th record, as one that names the file, row and cell."""

@@ -8,6 +8,7 @@ from cases.errors import InputError, Problem, nearest
 from cases.io.loading import Loader
 from cases.io.sources import key
 from cases.model.case import FORMAT, Settings
+from cases.model.values import unchecked
 from cases.tables import schema
 from cases.validate.ranges import newer_format
 
@@ -37,7 +38,8 @@ def read_settings(loader: Loader) -> Settings:
     if FORMAT < values.get("format", FORMAT) < math.inf:
         # Whatever else looks wrong may be right in that format.
         raise InputError(replace(places["format"], message=newer_format(values["format"])))
-    return Settings(**values)
+    with unchecked():
+        return Settings(**values)
 
 
 def _no_such_setting(name: str) -> str:

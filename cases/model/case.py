@@ -4,23 +4,26 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from cases.model import columns
+from cases.model.values import Column, Record, require_types, settle_tables
+
 FORMAT = 2
 """The newest version of the tables. A case that uses nothing of format 2 is written as format 1."""
 
 YARD_FORMAT = 1
 """The version of yards and their results, to which format 2 adds nothing."""
 
-TABLES = (
-    *("unit_types", "tracks", "units", "trips", "stations", "targets"),
-    *("empty_runs", "formations", "workshop", "closures"),
-)
-
 TOLERANCE = 1e-6
 """Lengths and km are compared with this much slack, so that float sums do not decide what fits."""
 
 
+def _without_station(table: tuple[Column, ...]) -> tuple[Column, ...]:
+    """In a yard it means nothing, so only a case can judge it."""
+    return tuple(column for column in table if column.name != "station")
+
+
 @dataclass(frozen=True)
-class UnitType:
+class UnitType(Record, columns=columns.UNIT_TYPES):
     """Only types of the same `family` couple. `cost_km` overrides the setting.
 
     `km_between` and `hours_between` are the most that a unit may run from one workshop visit to the next.
@@ -43,7 +46,7 @@ class UnitType:
 
 
 @dataclass(frozen=True)
-class Track:
+class Track(Record, columns=_without_station(columns.TRACKS)):
     """`access` is "lifo" (open at end A only) or "free" (open at A and B). In a yard, `station` is "".
 
     If there are `types`, only those may stand here.
@@ -57,7 +60,7 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Unit:
+class Unit(Record, columns=_without_station(columns.UNITS)):
     """Starts at a given place (position 1 is at end B), somewhere in a given station, or is a spare.
 
     With a `trip` it is under way, at `position` from the front. `km_left` and `due` hold until its first visit.
@@ -74,7 +77,7 @@ class Unit:
 
 
 @dataclass(frozen=True)
-class Trip:
+class Trip(Record, columns=columns.TRIPS):
     """`next` is the trip that the same train runs next. No `types` allows all. `extra` holds other columns.
 
     With `next_rear` the train splits; `joins` is "rear" on the rear one of two trips that name the same `next`.
@@ -106,9 +109,14 @@ class Trip:
     cancel: bool = False
     planned: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if type(self.extra) is not dict:
+            require_types(self, extra=Mapping)
+
 
 @dataclass(frozen=True)
-class Station:
+class Station(Record, columns=columns.STATIONS):
     """`couple` and `uncouple` name sides of the arriving train: "front", "rear", "both" or "none".
 
     A chosen turn waits from `turn_min` to `max_wait_min`, and at most `platforms` trains wait at once.
@@ -137,7 +145,7 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Target:
+class Target(Record, columns=columns.TARGETS):
     """How many units of a type are wanted in a depot at the end."""
 
     station: str
@@ -146,7 +154,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class EmptyRun:
+class EmptyRun(Record, columns=columns.EMPTY_RUNS):
     """A way by which a train may run empty from one station to another. No `types` allows all."""
 
     origin: str
@@ -164,14 +172,14 @@ class EmptyRun:
 
 
 @dataclass(frozen=True)
-class Formation:
+class Formation(Record, columns=columns.FORMATIONS):
     """A train that may run, either way round. If a case lists any, no other may."""
 
     types: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class WorkshopSlot:
+class WorkshopSlot(Record, columns=columns.WORKSHOP):
     """A time in which the workshop at a depot can take one unit. No `types` allows all."""
 
     name: str
@@ -183,7 +191,7 @@ class WorkshopSlot:
 
 
 @dataclass(frozen=True)
-class Closure:
+class Closure(Record, columns=columns.CLOSURES):
     """No unit enters or leaves the track from `start` until `end`. With `clear` it must be empty as well."""
 
     station: str
@@ -194,7 +202,7 @@ class Closure:
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Record, columns=columns.SETTINGS):
     """The rules and prices that hold for a whole case."""
 
     max_units: int = 3
@@ -212,6 +220,20 @@ class Settings:
     repeat_h: float | None = None
     now: int | None = None
     cost_change: float = 0
+
+
+TABLES = {
+    "unit_types": UnitType,
+    "tracks": Track,
+    "units": Unit,
+    "trips": Trip,
+    "stations": Station,
+    "targets": Target,
+    "empty_runs": EmptyRun,
+    "formations": Formation,
+    "workshop": WorkshopSlot,
+    "closures": Closure,
+}
 
 
 @dataclass(frozen=True)
@@ -232,8 +254,8 @@ class CaseTables:
     closures: tuple[Closure, ...] = ()
 
     def __post_init__(self) -> None:
-        for table in TABLES:
-            object.__setattr__(self, table, tuple(getattr(self, table)))
+        settle_tables(self, TABLES)
+        require_types(self, settings=Settings, name=str)
 
     def station(self, name: str) -> Station:
         """A station's rules; the defaults if `stations` has no row for it."""

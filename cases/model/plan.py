@@ -5,6 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from cases.errors import ArgumentError
+from cases.model.values import require_types, settle_tables
+
 
 @dataclass(frozen=True)
 class Start:
@@ -114,3 +117,11 @@ class PlanTables:
     empties: tuple[EmptyTrain, ...] = ()
     visits: tuple[Visit, ...] = ()
     rotations: tuple[Duty, ...] = ()
+
+    def __post_init__(self) -> None:
+        settle_tables(self, {"start": Start, "moves": Move, "empties": EmptyTrain, "visits": Visit})
+        settle_tables(self, {"itineraries": Activity, "rotations": Duty})
+        require_types(self, trains=Mapping, summary=Mapping, next=Mapping)
+        for kind in set(map(type, self.trains.values())):
+            if kind is str or not issubclass(kind, Iterable):
+                raise ArgumentError(f"Plan: trains must give each trip a tuple of units, not a {kind.__name__}")

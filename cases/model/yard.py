@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from cases.model import columns
 from cases.model.case import Track, Unit, UnitType
 from cases.model.plan import Start
+from cases.model.values import Record, require_types, settle_tables
 
 
 @dataclass(frozen=True)
-class Movement:
+class Movement(Record, columns=columns.MOVEMENT):
     """A unit of a type goes "in" or comes "out". A result adds `unit`, `track` and `end`."""
 
     time: int
@@ -21,7 +23,7 @@ class Movement:
 
 
 @dataclass(frozen=True)
-class Stay:
+class Stay(Record, columns=columns.STAY):
     """A unit waits from `arrival` to `departure`, both included. A result adds `track`, unless it is unparked."""
 
     unit: str
@@ -43,8 +45,8 @@ class YardTables:
     name: str = ""
 
     def __post_init__(self) -> None:
-        for table in ("unit_types", "tracks", "movements", "stays", "units"):
-            object.__setattr__(self, table, tuple(getattr(self, table)))
+        settle_tables(self, {"unit_types": UnitType, "tracks": Track, "units": Unit})
+        settle_tables(self, {"movements": Movement, "stays": Stay})
 
 
 @dataclass(frozen=True)
@@ -55,3 +57,7 @@ class ParkingTables:
     stays: tuple[Stay, ...] = ()
     summary: Mapping[str, Any] = field(default_factory=dict)
     start: tuple[Start, ...] = ()
+
+    def __post_init__(self) -> None:
+        settle_tables(self, {"movements": Movement, "stays": Stay, "start": Start})
+        require_types(self, summary=Mapping)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from cases.model.times import DAY, parse_time
-from cases.tables.schema import Column, Kind
+from cases.model.values import Column, Kind, one_of
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "ja", "wahr", "waar", "oui", "vrai"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "nein", "nee", "nej", "falsch", "onwaar", "non", "faux"), False
@@ -109,10 +109,6 @@ class Spelling:
             seconds = round(sum(float(part) * unit for part, unit in zip(parts, (DAY, 3600, 60, 1))))
             return -seconds if sign else seconds
         return parse_time(text)
-
-
-def one_of(words: tuple[str, ...]) -> str:
-    return f"must be {', '.join(words[:-1])} or {words[-1]}"
 
 
 def _choose(text: str, meanings: dict[str, Any], complaint: str) -> Any:

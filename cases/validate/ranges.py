@@ -1,22 +1,16 @@
-"""What each value of a case or yard must be on its own: its type, its range and its limit."""
+"""Holds each value of a case, a yard or a plan against its column."""
 
-import re
 from collections.abc import Iterable, Iterator
-from numbers import Integral, Real
+from contextlib import contextmanager
 from operator import attrgetter
 from typing import Any
 
-from cases.errors import Problem
+from cases.errors import ArgumentError, InputError, Problem
 from cases.model import limits
 from cases.model.case import FORMAT, CaseTables
-from cases.model.times import DAY
-from cases.model.yard import YardTables
+from cases.model.values import WRONG_TYPE, complaint_about
 from cases.tables import schema
-from cases.tables.cells import one_of
-from cases.tables.schema import Column, Kind, Schema
-
-_CONTROL = re.compile(r"[\0-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-WRONG_TYPE = "is of the wrong type"
+from cases.tables.schema import Schema, Train
 
 
 def newer_format(version: float) -> str:
@@ -26,13 +20,13 @@ def newer_format(version: float) -> str:
 def setting_problems(case: CaseTables) -> Iterator[Problem]:
     for column in schema.SETTING_VALUES:
         value = getattr(case.settings, column.name)
-        if complaint := _complaint(column, value):
+        if complaint := complaint_about(column, value):
             yield Problem(f"{column.name} {complaint}", "settings", None, column.name, value)
         elif column.name == "format" and value > FORMAT:
             yield Problem(newer_format(value), "settings", None, "format", value)
 
 
-def value_problems(data: CaseTables | YardTables, schemas: Iterable[Schema]) -> Iterator[Problem]:
+def value_problems(data: Any, schemas: Iterable[Schema]) -> Iterator[Problem]:
     for table in schemas:
         records = getattr(data, table.name)
         if len(records) > limits.ROWS[table.name]:
@@ -43,53 +37,34 @@ def value_problems(data: CaseTables | YardTables, schemas: Iterable[Schema]) -> 
             for row, value in enumerate(map(attrgetter(column.field), records), 1):
                 if value is previous:
                     continue
-                if complaint := _complaint(column, value):
+                if complaint := complaint_about(column, value):
                     yield Problem(complaint, table.name, row, column.name, value)
                 else:
                     previous = value
 
 
-def _complaint(column: Column, value: Any) -> str | None:
-    if value is None:
-        return None if column.blank is None else WRONG_TYPE
-    match column.kind:
-        case Kind.ID:
-            return None if value == "" == column.blank else _id_complaint(value)
-        case Kind.IDS:
-            return None if isinstance(value, tuple) and all(isinstance(name, str) for name in value) else WRONG_TYPE
-        case Kind.WORD:
-            return None if value in column.words else one_of(column.words)
-        case Kind.FLAG:
-            return None if value in (True, False) else "must be True or False"
-    if type(value) is not int and not isinstance(value, Real):
-        return WRONG_TYPE
-    return _number_complaint(column, value)
+@contextmanager
+def naming_wrong_types(result: Any, tables: Iterable[Schema]) -> Iterator[None]:
+    """If the block trips over a plan or a parking that holds values of the wrong type, says which those are.
+
+    Looking only then keeps the check of a sound plan quick.
+    """
+    try:
+        yield
+    except (TypeError, AttributeError, ValueError, OverflowError) as error:
+        if isinstance(error, InputError) or not (found := list(_wrong_types(result, tables))):
+            raise
+        raise ArgumentError(found) from None
 
 
-def _id_complaint(value: Any) -> str | None:
-    if not isinstance(value, str):
-        return WRONG_TYPE
-    if not value or value != value.strip():
-        return "must not be blank, or start or end with a space"
-    if len(value) > limits.ID_CHARACTERS:
-        return f"is past the limit of {limits.ID_CHARACTERS} characters"
-    return (
-        None
-        if value.isprintable() or not _CONTROL.search(value)
-        else "must not hold a line break or a control character"
-    )
-
-
-def _number_complaint(column: Column, value: Any) -> str | None:
-    if value != value:
-        return "not a number"
-    if value > column.most:
-        limit = f"{column.most // DAY} days" if column.kind is Kind.TIME else f"{column.most:,.0f}"
-        return f"is past the limit of {limit}"
-    if value < column.least:
-        return f"must be at least {column.least:g}" if column.least > 0 else "must not be negative"
-    if column.positive and value == 0:
-        return "must be more than 0"
-    if column.kind is not Kind.NUMBER and type(value) is not int and not isinstance(value, Integral):
-        return "must be a whole number"
-    return None
+def _wrong_types(result: Any, tables: Iterable[Schema]) -> Iterator[Problem]:
+    for table in tables:
+        rows = getattr(result, table.name)
+        if table is schema.TRAINS:
+            rows = [Train(trip, tuple(units), result.next.get(trip)) for trip, units in rows.items()]
+        for row, record in enumerate(rows, 1):
+            for column in table.columns:
+                value = getattr(record, column.field, None)
+                complaint = complaint_about(column, value) or ""
+                if complaint.startswith((WRONG_TYPE, "not a number", "must be a whole", "is past")):
+                    yield Problem(complaint, table.name, row, column.field, value)

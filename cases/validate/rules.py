@@ -5,10 +5,11 @@ from typing import Any
 
 from cases.errors import Problem
 from cases.model.case import CaseTables
+from cases.model.values import WRONG_TYPE
 from cases.model.yard import YardTables
 from cases.tables import schema
 from cases.validate import railway, starts, timetable
-from cases.validate.ranges import WRONG_TYPE, setting_problems, value_problems
+from cases.validate.ranges import setting_problems, value_problems
 from cases.validate.references import Problems, Rule, at_depots, lists, repeats, typed, unique_names
 from cases.validate.timetable import clock, next_day_cure
 
@@ -26,7 +27,7 @@ def yard_problems(yard: YardTables, broken: Collection[str] = ()) -> list[Proble
 
 
 def _rules(data: Any, found: list[Problem], broken: Collection[str], rules: list[Rule]) -> list[Problem]:
-    unusable = {problem.file for problem in found if problem.message == WRONG_TYPE}.union(broken)
+    unusable = {problem.file for problem in found if WRONG_TYPE in problem.message}.union(broken)
     return [problem for tables, rule in rules if not tables & unusable for problem in rule(data)]
 
 

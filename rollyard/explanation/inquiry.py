@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cases import Case, Plan, Track, check_plan
+from cases.validate.arguments import checked
 from integration.methods.part import Part
 from integration.solving import solve, solve_run
 from integration.trains_first import TrainsFirst, trains_first
@@ -21,6 +22,7 @@ SHARE_FOR_THE_PLAN = 0.5
 Compositions = Mapping[str, tuple[str, ...]]
 
 
+@checked
 def explain(
     case: Case,
     plan: Plan | None = None,

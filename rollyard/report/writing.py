@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from cases import Audit, Case, Fault, Plan, UnitType, Yard, YardResult, check_plan, check_yard
 from cases.io.output import StrPath
+from cases.validate.arguments import checked
 from rollyard.report.depots import depot_days
 from rollyard.report.lines import line_of, lines
 from rollyard.report.overview import plan_overview, yard_overview
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 MARGIN = 600
 
 
+@checked
 def write_report(case: Case, plan: Plan, path: StrPath, explanation: "Explanation | None" = None) -> Audit:
     """Draws the plan, valid or not, and returns what the checker found. `explanation` comes from `explain`."""
     audit = check_plan(case, plan)
@@ -53,6 +55,7 @@ def write_report(case: Case, plan: Plan, path: StrPath, explanation: "Explanatio
     return audit
 
 
+@checked
 def write_yard_report(yard: Yard, result: YardResult, path: StrPath) -> tuple[Fault, ...]:
     """Draws the yard's tracks under a result of `tusp` or `tap`, and returns the rules that it breaks."""
     parked = result.movements or result.stays or result.summary.get("status") not in ("infeasible", "unknown")

@@ -8,6 +8,7 @@ from pathlib import Path
 from cases import Case, InputError, Start
 from cases.errors import note
 from cases.io.output import StrPath
+from cases.validate.arguments import checked
 from integration.solving import METHODS, SOLVERS, cores
 from rollyard.studies.design import BASE, Design, RunName, about
 from rollyard.studies.folder import PAGE, claimed, forget_run, keep_run, read_run, write_table
@@ -19,6 +20,7 @@ from rollyard.studies.variants import varied
 OnProgress = Callable[[int, int, StudyRun | None], None]
 
 
+@checked
 def study(
     case: Case,
     out: StrPath,

@@ -13,6 +13,7 @@ from cases.io.sources import key, read_bytes
 from cases.io.text import Table, parse_table
 from cases.model.limits import TABLE_BYTES
 from cases.tables.cells import clean
+from cases.validate.arguments import checked
 
 COLUMNS = ["unit", "station", "track", "position"]
 
@@ -68,6 +69,7 @@ def _placed(case: Case, start: Iterable[Start]) -> tuple[Unit, ...]:
     )
 
 
+@checked
 def end_positions(plan: Plan) -> tuple[Start, ...]:
     """Where each of a plan's units stands after the last move: the next day's start."""
     tracks: dict[tuple[str, str], list[str]] = defaultdict(list)

@@ -9,6 +9,7 @@ from typing import Any
 from cases.errors import InputError, Problem
 from cases.io.output import StrPath
 from cases.model import limits
+from cases.validate.arguments import checked
 from rsum.files.infrastructure import CATEGORY, RESOURCE, read_consumptions, read_gates, read_resources, read_sequences
 from rsum.files.layout import COSTS, COUNTS, DURATIONS
 from rsum.files.rows import Cells, Tables, read_tables
@@ -19,6 +20,7 @@ _DEPARTURE = "a departure in departures.csv"
 _EVENT = "an arrival or a departure of this instance"
 
 
+@checked
 def read_instance(path: StrPath) -> Instance:
     """Reads the 18 files of a ROADEF 2014 instance from a folder or a zip. Raises `InputError` on any fault."""
     tables = read_tables(Path(path))

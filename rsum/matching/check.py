@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from cases.validate.arguments import checked
 from rsum.instance import DAY, Category, Departure, Instance
 from rsum.matching.result import Match, Matching
 
@@ -38,6 +39,7 @@ class _Standing:
     tbm: int
 
 
+@checked
 def check_matching(instance: Instance, matching: Matching, turnaround: int = 0) -> MatchingAudit:
     """Every broken rule of a matching, and its cost. An arriving train is idle for its first `turnaround` seconds."""
     faults = [*_follow_units(instance, matching, turnaround), *_count(instance, matching)]

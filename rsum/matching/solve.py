@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 
 from cases.errors import InputError
+from cases.validate.arguments import checked
 from milp import SOLVERS, Budget
 from rsum.instance import Instance
 from rsum.matching.check import check_matching
@@ -25,6 +26,7 @@ METHODS = {
 MOST_DAYS = 60
 
 
+@checked
 def match_departures(
     instance: Instance,
     method: str = "default",

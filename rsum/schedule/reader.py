@@ -7,12 +7,14 @@ from cases.io.output import StrPath
 from cases.io.sources import read_bytes
 from cases.io.text import parse_table
 from cases.model import limits
+from cases.validate.arguments import checked
 from rsum.files.rows import Cells
 from rsum.schedule.solution import COLUMNS, EVENTS, Event, Schedule
 
 _SPELLING = {event.casefold(): event for event in EVENTS}
 
 
+@checked
 def read_solution(path: StrPath) -> Schedule:
     """Raises `InputError` for a row that cannot be read. Whether the rows make sense is for the checker to say."""
     name, data = Path(path).name, read_bytes(Path(path), limits.TABLE_BYTES)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from cases.validate.arguments import checked
 from milp.budget import Budget
 from rsum.instance import Instance
 from rsum.schedule.check import Audit, check_schedule
@@ -45,6 +46,7 @@ class ScheduleResult:
         return self.audit.cost
 
 
+@checked
 def schedule_site(
     instance: Instance,
     method: str = "default",

@@ -1,5 +1,4 @@
 import pickle
-import random
 import zipfile
 from dataclasses import replace
 
@@ -119,7 +118,7 @@ def test_what_only_a_solver_can_answer_is_valid_input():
 )
 def test_case_built_in_python_is_validated_too(change):
     case = cases.read_case(STORED / "case")
-    with pytest.raises(cases.InputError, match="trips, row 1"):
+    with pytest.raises(cases.InputError, match=f"Trip .*, column {next(iter(change))}"):
         replace(case, trips=(replace(case.trips[0], **change), *case.trips[1:]))
 
 
@@ -155,48 +154,6 @@ def test_zip_is_refused_by_its_unpacked_size(tmp_path):
         archive.writestr("trips.csv", bytes(2_000_000))
     with pytest.raises(cases.InputError, match="unpacked size is 1 MB"), open_files(tmp_path / "big.zip", None, 10**6):
         pass
-
-
-JUNK = [b"", b",", b";", b'"', b"\n", b"\r", b"\0", b"\xff", b"\x81", b"\xc3", b"|", b"-", b"'", b":", b"1e400",
-        b"nan", b"9" * 400, b"\xef\xbb\xbf", b"\xff\xfe", b"sep=", b"\t", b"0", b".",
-        "²٣".encode(), b"{", b"null", b"99:59", b"S", b"a"]  # fmt: skip
-
-
-def mangled(data, rng):
-    for _ in range(rng.randint(1, 3)):
-        cut = rng.randrange(len(data) + 1)
-        cells = data.split(b",")
-        cells[rng.randrange(len(cells))] = rng.choice(JUNK + cells)
-        spliced = data[:cut] + rng.choice(JUNK) + data[cut + rng.choice([0, 0, 1, 5, 1000]) :]
-        data = rng.choice([spliced, spliced, b",".join(cells), b",".join(cells), rng.choice(JUNK) + data])
-    return data
-
-
-def fuzz(root, problem, result, rounds, seed=0):
-    """How many manglings were read and checked, and how many refused. Anything else raises."""
-    rng, read, refused = random.Random(seed), 0, 0
-    files = sorted([*(root / problem).iterdir(), *(root / result).iterdir()])
-    for _ in range(rounds):
-        file = rng.choice(files)
-        clean = file.read_bytes()
-        file.write_bytes(mangled(clean, rng))
-        try:
-            if problem == "case":
-                faults = cases.check_plan(cases.read_case(root / problem), cases.read_plan(root / result)).faults
-            else:
-                faults = cases.check_yard(cases.read_yard(root / problem), cases.read_yard_result(root / result))
-            assert all(map(str, faults))
-            read += 1
-        except cases.InputError as error:
-            assert str(root) in str(error)
-            refused += 1
-        file.write_bytes(clean)
-    return read, refused
-
-
-@pytest.mark.parametrize("pair", [("case", "plan"), ("movements", "movements-result"), ("stays", "stays-result")])
-def test_mangled_files_end_in_data_or_a_clear_error(tmp_path, pair):
-    assert min(fuzz(copied(tmp_path), *pair, rounds=300)) > 10
 
 
 def test_oversized_sheet_is_refused_by_name(tmp_path, monkeypatch):

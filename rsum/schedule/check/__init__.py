@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from cases.validate.arguments import checked
 from rsum.instance import Arrival, Departure, Instance
 from rsum.schedule.check.audit import RULES, Audit, Fault
 from rsum.schedule.check.convoys import follow_convoys
@@ -16,6 +17,7 @@ PHASES = ("final", "qualification")
 _SOFT_IN_QUALIFICATION = (25, 26)
 
 
+@checked
 def check_schedule(instance: Instance, schedule: Schedule, phase: str = "final") -> Audit:
     """Every fault and both objectives.
 
