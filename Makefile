@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test fuzz lint
 
 demo: .venv/.installed
 	$(BIN)/rollyard solve cases/examples/cases/schrijver-two-types --gap 0 --out out/demo --report
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+fuzz: .venv/.installed-dev
+	$(BIN)/python -m tests.fuzz
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
