@@ -17,6 +17,8 @@ _SCHRIJVER = (
 INVENTED = "All of this data is invented."
 _CASES = {
     "tiny": "two units on one track, to follow by hand",
+    "tiny-turn": "a chosen turn and an empty run to the yard, to follow by hand",
+    "wings": "396 trips with turns and empty runs, on which trains split and join",
     "schrijver-one-type": "a real intercity day, Amsterdam to Vlissingen, with one unit type",
     "schrijver-two-types": "the same day with two types",
     "schrijver-through": "the same, with trains that run through and keep their order",

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from cases import read_case
+from cases import format_of, read_case
 from cases.examples import examples
 from integration.solving import METHODS
 from rollyard.bench.rolling_stock import FLAGS, QUICK_SECONDS, Protocol, Timing, mean_rows, measure, run_rows
@@ -58,11 +58,12 @@ def command(
     """Time `rollyard solve` beside --published and the floor, --ignore-parking.
 
     Each run is a whole command in a process of its own, and one runs at a time. With no CASE, the bundled cases
-    are used.
+    of format 1 are used.
     """
     if out:
         check_table_path(out)
-    paths = sources or [example.path for example in examples().values() if example.kind == "case"]
+    bundled = (example.path for example in examples().values() if example.kind == "case")
+    paths = sources or [path for path in bundled if format_of(read_case(path)) == 1]
     cases = list(map(read_case, paths))
     limits = {run: published_limit if run == "published" else time_limit for run in runs}
     protocol = Protocol(limits, gap, repeats, tuple(f"--{name}={value}" for name, value in passed.items() if value))

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import rollyard
-from cases import InputError, read_case
+from cases import InputError, format_of, read_case, stranded_trips
 from cases.generate.stock import depot_stock
 from cases.generate.suburban import LENGTHS, suburban_case
 
@@ -78,6 +78,39 @@ def test_peak_prices_bring_out_nearly_the_whole_fleet_and_cancel_nothing():
     assert not result.audit.cancelled
     assert not result.audit.missed_targets
     assert len({unit for train in result.plan.trains.values() for unit in train}) >= 0.85 * len(case.units)
+
+
+def test_yards_away_from_the_termini_are_reached_by_empty_runs():
+    plain, case = suburban_case(lines=4, connected=True), suburban_case(lines=4, connected=True, yards="away")
+    yards, termini = {track.station for track in case.tracks}, {trip.origin for trip in case.trips}
+    assert case.trips == plain.trips and (format_of(plain), format_of(case)) == (1, 2)
+    assert not yards & termini and len(yards) < len(termini) / 2
+    assert all(len({run.origin, run.destination} & yards) == 1 for run in case.empty_runs)
+    assert not stranded_trips(case)
+
+
+@pytest.mark.parametrize("yards", ["termini", "away"])
+def test_free_turns_allow_the_timetables_own(yards):
+    given, case = suburban_case(lines=4, yards=yards), suburban_case(lines=4, yards=yards, free_turns=True)
+    assert case.settings.free_turns and not any(trip.next for trip in case.trips)
+    assert (case.units, case.tracks) == (given.units, given.tracks)
+    departure = {trip.name: trip.departure for trip in given.trips}
+    for trip in (trip for trip in given.trips if trip.next):
+        station = case.station(trip.destination)
+        assert station.turn_seconds <= departure[trip.next] - trip.arrival <= station.max_wait_seconds
+
+
+def test_a_workshop_has_slots_every_day_for_more_km_than_the_timetable_has():
+    case = suburban_case(lines=3, days=2, connected=True, yards="away", workshop=True, km_between=5000)
+    assert all(0 < unit.km_left <= 5000 for unit in case.units)
+    assert {slot.start // 86400 for slot in case.workshop} == {0, 1}
+    assert len(case.workshop) * 5000 >= case.settings.max_units * sum(trip.km for trip in case.trips)
+
+
+def test_a_case_that_repeats_says_nothing_of_one_day():
+    case = suburban_case(lines=1, days=2, workshop=True, repeat=True)
+    assert case.settings.repeat_h == 48 and case.workshop
+    assert not case.targets and all(unit.km_left is None for unit in case.units)
 
 
 def test_the_command_writes_the_case(cli, tmp_path):
