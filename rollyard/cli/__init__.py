@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from rollyard.cli.lazy import LazyGroup
+from rollyard.tuning import tune_process
 
 COMMANDS = {
     "solve": "solve",
@@ -65,9 +66,7 @@ def main() -> None:
 
 def run() -> None:
     """`main` as a process of its own, in which start-up and exit are a large share of an ordinary solve."""
-    gc.set_threshold(100_000)
-    # A thread that returns from an engine would otherwise wait up to 5 ms for Python's lock.
-    sys.setswitchinterval(0.0005)
+    tune_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # it stops every command as Ctrl-C does
     atexit.register(gc.freeze)
     main(prog_name="rollyard")

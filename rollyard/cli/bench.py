@@ -5,6 +5,7 @@ import click
 from rollyard.cli.lazy import LazyGroup
 
 COMMANDS = {
+    "railways": "bench_railways",
     "rolling-stock": "bench_rolling_stock",
     "tusp": "bench_tusp",
     "tap": "bench_tap",
