@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from integration.solving import solve
     from rollyard.assignment import assign_tracks
     from rollyard.explanation.inquiry import explain
+    from rollyard.replanning.difference import diff
     from rollyard.report import write_report, write_yard_report
     from rollyard.shunting import shunt
     from rollyard.studies.running import study
@@ -71,6 +72,7 @@ __all__ = [
     "check_plan",
     "check_schedule",
     "check_yard",
+    "diff",
     "end_positions",
     "explain",
     "export_gtfs",
@@ -101,6 +103,7 @@ _HOMES = {
     "solve": "integration.solving",
     "assign_tracks": "rollyard.assignment",
     "explain": "rollyard.explanation.inquiry",
+    "diff": "rollyard.replanning.difference",
     "write_report": "rollyard.report",
     "write_yard_report": "rollyard.report",
     "shunt": "rollyard.shunting",

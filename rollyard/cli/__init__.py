@@ -16,6 +16,7 @@ from rollyard.tuning import tune_process
 COMMANDS = {
     "solve": "solve",
     "check": "check",
+    "diff": "diff",
     "report": "report",
     "explain": "explain",
     "example": "example",
