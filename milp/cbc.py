@@ -8,12 +8,16 @@ from typing import Self
 import numpy as np
 
 from milp.budget import Budget
+from milp.failure import EngineFailure
 from milp.model import Model, Vector
 from milp.solution import Request, Solution
 from milp.worker import Worker, WorkerDied
 
 # CBC is told to stop a little early, so that it can hand over its best solution before it is ended.
 SHARE_OF_TIME = 0.9
+# CBC has called a model infeasible whose optimum was a ten-millionth below the cutoff. So it is given a cutoff that is
+# higher by this share of the largest figure in the objective, and its answer is held against the true one here.
+CUTOFF_MARGIN = 1e-4
 
 
 class Cbc:
@@ -29,7 +33,7 @@ class Cbc:
         try:
             message = self._worker.receive(lambda: not request.budget.spent)
         except WorkerDied as fate:
-            raise RuntimeError(f"CBC ended without an answer: it {fate}") from None
+            raise EngineFailure(f"it {fate}") from None
         if message is None:
             self._worker.close()
             return Solution("stopped"), ()
@@ -45,7 +49,7 @@ def serve(questions: Iterator[bytes]) -> Iterator[bytes]:
         try:
             yield pickle.dumps(_solve(*pickle.loads(question)))
         except Exception as error:
-            yield pickle.dumps(RuntimeError(f"CBC failed: {error}"))
+            yield pickle.dumps(EngineFailure(str(error) or type(error).__name__))
 
 
 def _solve(model: Model, request: Request, seconds: float) -> Solution:
@@ -70,18 +74,26 @@ def _solve(model: Model, request: Request, seconds: float) -> Solution:
     cbc.max_mip_gap, cbc.max_mip_gap_abs = request.gap if model.offset >= 0 else 0.0, request.absolute_gap
     cutoff = request.cutoff
     if np.isfinite(cutoff):
-        cbc.cutoff = cutoff - model.offset
+        largest = max(abs(cutoff - model.offset), float(np.abs(model.cost).max()))
+        cbc.cutoff = cutoff - model.offset + CUTOFF_MARGIN * largest
     allowance = Budget(seconds * SHARE_OF_TIME)
     status = cbc.optimize(max_seconds=allowance.left)
     found = mip.OptimizationStatus
     if status in (found.INFEASIBLE, found.INT_INFEASIBLE, found.CUTOFF):
         # CBC can also say so when its preprocessing runs out of time.
         return Solution("stopped") if allowance.spent else Solution("infeasible", bound=cutoff)
-    if status not in (found.OPTIMAL, found.FEASIBLE):
+    if status in (found.NO_SOLUTION_FOUND, found.TRUNCATED):
         return Solution("stopped")
+    if status not in (found.OPTIMAL, found.FEASIBLE):
+        raise EngineFailure(status.name.lower())
     values = model.rounded(np.array([variable.x for variable in variables], dtype=float))
     objective = model.objective(values)
     bound = min(objective, cutoff, cbc.objective_bound + model.offset if any(model.integer) else objective)
-    if objective >= cutoff:
-        return Solution("infeasible" if bound >= cutoff else "stopped", bound=bound)
-    return Solution("optimal" if status == found.OPTIMAL else "stopped", values, objective, bound)
+    if objective < cutoff:
+        return Solution("optimal" if status == found.OPTIMAL else "stopped", values, objective, bound)
+    if status == found.OPTIMAL and bound < cutoff and (request.gap or request.absolute_gap):
+        # A solution within the margin closed the gap, and says too little about those below the cutoff.
+        return _solve(model, replace(request, gap=0.0, absolute_gap=0.0), allowance.left)
+    if status == found.OPTIMAL or bound >= cutoff:
+        return Solution("infeasible", bound=cutoff)
+    return Solution("stopped", bound=bound)

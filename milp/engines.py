@@ -7,19 +7,25 @@
 | cbc    | the re-solve loop     | ending its process           |
 
 HiGHS has no working lazy callback, and CBC's has accepted infeasible points and missed optima.
+
+If an engine fails, another one starts afresh. If that fails too, the answer is "stopped", with no bound.
 """
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from milp.budget import Budget
+from milp.failure import EngineFailure
 from milp.model import Model, Row, Vector
 from milp.solution import ABSOLUTE_GAP, Request, Separator, Solution, Undecided
 
 SOLVERS = ("scip", "highs", "cbc")
+STAND_INS = {"scip": "highs", "highs": "scip", "cbc": "highs"}
 
 # An engine's answer, and the other integer points that it met on the way.
 Engine = Callable[[Model, Request], tuple[Solution, Sequence[Vector]]]
@@ -48,8 +54,22 @@ def solve(
     request = Request(budget or Budget(), gap, absolute_gap, cutoff, first, light)
     if not model.column_count:
         return _re_solve(_solve_empty, model, request, separator)
-    if request.budget.spent:
-        return Solution("stopped")
+    for engine in (solver, STAND_INS[solver]):
+        if request.budget.spent:
+            break
+        try:
+            return _solve_on(engine, model, request, separator)
+        except EngineFailure as failure:
+            _tell_once(f"the engine {engine} failed on one model ({failure}). The search goes on without its answer.")
+    return Solution("stopped")
+
+
+@cache
+def _tell_once(message: str) -> None:
+    logging.getLogger("rollyard").warning("Note: %s", message)
+
+
+def _solve_on(solver: str, model: Model, request: Request, separator: Separator | None) -> Solution:
     if solver == "scip":
         from milp.scip import branch_and_cut
 
@@ -84,6 +104,8 @@ def _re_solve(engine: Engine, model: Model, request: Request, separator: Separat
             bound, nodes = max(bound, answer.bound), nodes + answer.nodes
             separator.on_bound(bound)
             if answer.status == "infeasible":
+                if not request.is_met(request.cutoff, best.objective) and best.values is not None:
+                    raise EngineFailure("it calls a model infeasible that has a known solution")
                 return replace(answer if best.values is None else best, bound=bound, nodes=nodes)
             if answer.values is None:
                 break

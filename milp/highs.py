@@ -8,13 +8,21 @@ import highspy
 import numpy as np
 
 from milp.budget import Budget
+from milp.failure import EngineFailure, native_call
 from milp.model import Model, Vector
 from milp.solution import Request, Solution
 from milp.watch import watched
 
 Status = highspy.HighsModelStatus
+# Any status but these and "optimal" is a failure. So is "unbounded", which no model of ours can be.
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
-STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kIterationLimit)
+STOPPED = (
+    Status.kTimeLimit,
+    Status.kInterrupt,
+    Status.kIterationLimit,
+    Status.kSolutionLimit,
+    Status.kObjectiveTarget,
+)
 
 
 def load(model: Model, integer: bool) -> Any:
@@ -27,7 +35,7 @@ def load(model: Model, integer: bool) -> Any:
     by_row, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
     sizes = model.column_count, model.row_count, len(matrix.value)
     if highs.passModel(*sizes, by_row, minimise, model.offset, *bounds, *matrix, kinds) == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused the model")
+        raise EngineFailure("HiGHS refused the model")
     return highs
 
 
@@ -61,12 +69,15 @@ def solve_mip(model: Model, request: Request) -> tuple[Solution, Sequence[Vector
     if request.start is not None:
         highs.setSolution(model.column_count, np.arange(model.column_count, dtype=np.int32), request.start)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(request.budget.spent))
-    status, info = run(highs, request.budget), highs.getInfo()
+    with native_call():
+        status, info = run(highs, request.budget), highs.getInfo()
     nodes = max(0, info.mip_node_count)
     if status in INFEASIBLE:
         return Solution("infeasible", bound=request.cutoff, nodes=nodes), ()
     if status != Status.kOptimal and status not in STOPPED:
-        raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+        raise EngineFailure(highs.modelStatusToString(status))
+    if not info.valid:  # its figures are then zeros, which would pass for a bound
+        return Solution("stopped"), ()
     done = status == Status.kOptimal
     bound = info.mip_dual_bound if any(model.integer) else info.objective_function_value if done else -math.inf
     bound = min(bound, request.cutoff)

@@ -9,9 +9,13 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from milp.failure import EngineFailure, native_call
 from milp.model import Matrix, Model, Row, Vector
 from milp.solution import Request, Separator, Solution, Undecided
 from milp.watch import watched
+
+# Any other status is a limit that was reached, and leaves a true bound. No model of ours can be unbounded.
+FAILED = ("unknown", "unbounded", "memlimit")
 
 # These reductions reason from the rows that SCIP can see, and so are wrong where rows are still to come.
 LAZY_SETTINGS = {
@@ -157,7 +161,8 @@ def branch_and_cut(model: Model, request: Request, separator: Separator | None) 
             scip.setSolVal(start, variable, value)
         scip.addSol(start)
     try:
-        watched(scip.optimizeNogil, lambda: scip.setParam("limits/time", 0.0), request.budget)
+        with native_call():
+            watched(scip.optimizeNogil, lambda: scip.setParam("limits/time", 0.0), request.budget)
         if handler and handler.error and not isinstance(handler.error, Undecided):
             raise handler.error
         return _answer(problem, request, handler)
@@ -194,6 +199,8 @@ def _answer(problem: Problem, request: Request, handler: LazyRows | None) -> Sol
         status, bound = "undecided", handler.last_true_bound
     elif status in ("infeasible", "inforunbd"):
         return Solution("infeasible", bound=request.cutoff, nodes=nodes)
+    elif status in FAILED:
+        raise EngineFailure(status)
     else:
         bound = problem.bound()
     bound = min(bound, request.cutoff)
