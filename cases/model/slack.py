@@ -32,7 +32,7 @@ def slack(case: CaseTables, plan: PlanTables) -> dict[str, Slack]:
         standing = {start.unit for start in plan.start}
         for unit in case.units:
             if unit.name in standing or unit.trip:
-                km, seconds = _between_visits(kinds[unit.name])
+                km, seconds = between_visits(kinds[unit.name])
                 km_left = km if unit.km_left is None else unit.km_left
                 least.km[unit.name] = km_left
                 steps = [(unit.name, 0.0, job) for job in work[unit.name]]
@@ -64,12 +64,12 @@ class _Least:
             if job.kind == "trip" and job.name != exempt:
                 self.hours[unit] = min((due - job.end - delay) / HOUR, self.hours.get(unit, math.inf))
             elif job.kind == "visit":
-                km, seconds = _between_visits(kind)
+                km, seconds = between_visits(kind)
                 due = job.end + delay + seconds
 
 
-def _between_visits(kind: UnitType) -> tuple[float, float]:
-    """In km and in seconds."""
+def between_visits(kind: UnitType) -> tuple[float, float]:
+    """The limits of a type from one visit to the next, in km and in seconds."""
     km = math.inf if kind.km_between is None else kind.km_between
     return km, math.inf if kind.hours_between is None else kind.hours_between * HOUR
 

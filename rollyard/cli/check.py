@@ -35,7 +35,7 @@ def command(problem: Path, result: Path) -> None:
 def _check_plan(case: cases.Case, plan: cases.Plan) -> bool:
     audit = cases.check_plan(case, plan)
     _verdict("plan", audit.faults)
-    click.echo(describe_audit(case, audit))
+    click.echo(describe_audit(case, audit, plan))
     if audit.faults and all(fault.rule == "summary" for fault in audit.faults):
         click.echo("Only the summary is wrong. After a change by hand, correct it or delete it.", err=True)
     return audit.valid
