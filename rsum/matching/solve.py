@@ -1,26 +1,28 @@
 """One entry to every method. Nothing leaves it unchecked."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 
 from cases.errors import InputError
 from cases.validate.arguments import checked
 from milp import SOLVERS, Budget
+from rsum.compiled import NotCompiled
 from rsum.instance import Instance
 from rsum.matching.check import check_matching
-from rsum.matching.days import with_days, without_needless_jobs
-from rsum.matching.problem import Problem
+from rsum.matching.model.days import with_days, without_needless_jobs
+from rsum.matching.model.problem import Problem
+from rsum.matching.model.search import TOLERANCE, Search
 from rsum.matching.result import MatchResult
-from rsum.matching.search import TOLERANCE, Search
 
 # Each method's module and function. They are imported when they are chosen.
 METHODS = {
-    "default": ("combined", "combined"),
-    "mip": ("compact", "compact_mip"),
-    "bap": ("branch_and_price", "branch_and_price"),
-    "assignment": ("assignment", "stepwise_assignment"),
-    "greedy-ip": ("assignment", "greedy_and_ip"),
-    "greedy": ("greedy", "greedy_alone"),
+    "default": ("default.combined", "combined"),
+    "mip": ("pairs.compact", "compact_mip"),
+    "bap": ("chains.branch_and_price", "branch_and_price"),
+    "assignment": ("pairs.assignment", "stepwise_assignment"),
+    "greedy-ip": ("pairs.assignment", "greedy_and_ip"),
+    "greedy": ("pairs.greedy", "greedy_alone"),
 }
 # The models have a row for every run of days.
 MOST_DAYS = 60
@@ -54,8 +56,9 @@ def match_departures(
             raise InputError(f"departures.csv runs to day {problem.days}; a matching covers at most {MOST_DAYS} days")
         search = Search(problem, budget, gap, solver, seed, progress)
         module, function = METHODS[method]
-        getattr(import_module(f"rsum.matching.{module}"), function)(search)
-        matching = with_days(problem, without_needless_jobs(problem, search.legs))
+        with suppress(NotCompiled):
+            getattr(import_module(f"rsum.matching.{module}"), function)(search)
+        matching = with_days(problem, without_needless_jobs(problem, search.pairs))
         audit = check_matching(instance, matching, turnaround)
     if not audit.valid or abs(audit.cost - search.cost) > TOLERANCE:
         fault = audit.faults[0].message if audit.faults else f"it costs {audit.cost}, not {search.cost}"

@@ -11,7 +11,8 @@ from cases import InputError
 from rsum import read_instance
 from rsum.generate import example_site, generate_site
 from rsum.instance import InitialTrain
-from rsum.matching import Job, Match, check_matching, combined, match_departures
+from rsum.matching import Job, Match, check_matching, match_departures
+from rsum.matching.default import combined
 from rsum.matching.solve import METHODS
 from tests.rsum.matching_cases import HOUR, arrival, brute_force, category, departure, random_site, site
 
@@ -31,7 +32,7 @@ def turnaround(seed):
 def as_if_large(monkeypatch):
     """Makes the default method anneal and dive on small sites too, in loops that are not compiled."""
     monkeypatch.setattr(combined, "LARGE", 0)
-    monkeypatch.setattr("rsum.matching.annealing.STAGES", 20)
+    monkeypatch.setattr("rsum.matching.default.annealing.STAGES", 20)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from rsum.matching.days import Workshop
-from rsum.matching.problem import Leg, Problem, Unit, Way
-from rsum.matching.search import Search
+from rsum.matching.model.days import Workshop
+from rsum.matching.model.problem import Pair, Problem, Unit, Way
+from rsum.matching.model.search import Search
 
 LONG_STAY = 10 * 3600
 IMMEDIATE_STAY = 3600
@@ -14,10 +14,10 @@ def greedy_alone(search: Search) -> None:
     search.offer(greedy(search.problem))
 
 
-def greedy(problem: Problem) -> list[Leg]:
+def greedy(problem: Problem) -> list[Pair]:
     """Gives each departure in turn the best train that is left."""
     units = [train.unit for train in problem.trains]
-    workshop, legs = Workshop(problem), []
+    workshop, pairs = Workshop(problem), []
     waiting: list[int] = []
     arrived = 0
     for departure, trip in enumerate(problem.departures):
@@ -33,11 +33,11 @@ def greedy(problem: Problem) -> list[Leg]:
             if workshop.fits(way):
                 workshop.book(way)
                 waiting.remove(train)
-                legs.append(Leg(train, departure, way))
+                pairs.append(Pair(train, departure, way))
                 if trip.link is not None:
                     units[trip.link] = problem.after(units[train], way, departure)
                 break
-    return legs
+    return pairs
 
 
 def needed_ways(problem: Problem, train: int, unit: Unit, departure: int) -> Iterator[Way]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from milp.budget import Budget
-from rsum.matching.problem import Leg, Problem
+from rsum.matching.model.problem import Pair, Problem
 
 TOLERANCE = 0.01
 
@@ -21,13 +21,13 @@ class Search:
     progress: Callable[[float, float], None] | None = None
 
     def __post_init__(self) -> None:
-        self.legs: list[Leg] = []
+        self.pairs: list[Pair] = []
         self.cost = self.problem.idle_cost
         self.bound = 0.0
 
-    def offer(self, legs: list[Leg]) -> None:
-        if (cost := self.problem.cost(legs)) < self.cost:
-            self.legs, self.cost = legs, cost
+    def offer(self, pairs: list[Pair]) -> None:
+        if (cost := self.problem.cost(pairs)) < self.cost:
+            self.pairs, self.cost = pairs, cost
             self._tell()
 
     def prove(self, bound: float) -> None:

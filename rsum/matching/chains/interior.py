@@ -13,8 +13,8 @@ import numpy as np
 
 from milp.budget import Budget
 from milp.model import Vector
-from rsum.matching.normal import MasterMatrix, families
-from rsum.matching.pricing import Pricer
+from rsum.matching.chains.normal import MasterMatrix, families
+from rsum.matching.chains.pricing import Pricer
 
 MOST_ROUNDS, MOST_STEPS = 150, 6
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milp.budget import Budget
 from milp.model import Vector
-from rsum.matching.chains import Chains, Paths, integers
-from rsum.matching.compiled import loop_for
-from rsum.matching.labelling import OPTION, PARENT, label_chains
-from rsum.matching.problem import NONE
-from rsum.matching.stays import Variant, variant_of
+from rsum.compiled import loop_for
+from rsum.matching.chains.labelling import OPTION, PARENT, label_chains
+from rsum.matching.chains.master import Chains, Paths, integers
+from rsum.matching.chains.stays import Variant, variant_of
+from rsum.matching.model.problem import NONE
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,12 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, chains: Chains) -> None:
+    def __init__(self, chains: Chains, budget: Budget) -> None:
         self.chains, problem = chains, chains.problem
         self._trips = [integers(getattr(d, name) for d in problem.departures) for name in ("dbm", "tbm", "link")]
         self._units = np.array([train.unit for train in problem.trains], dtype=np.int64).reshape(-1, 3).T.copy()
         self._allowed = {c: np.array([c in d.categories for d in problem.departures]) for c in chains.stays.options}
-        self._label = loop_for(len(problem.departures), label_chains)
+        self._label = loop_for(len(problem.departures), label_chains, budget)
         self._costs, self._labels = np.empty(1024), np.empty((1024, 5), np.int64)
         self.restrict(Branch())
 

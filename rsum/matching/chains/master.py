@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from milp.model import Vector
-from rsum.matching.days import Workshop
-from rsum.matching.problem import NONE, Leg, Problem
-from rsum.matching.stays import Stays, variant_of
+from rsum.matching.chains.stays import Stays, variant_of
+from rsum.matching.model.days import Workshop
+from rsum.matching.model.problem import NONE, Pair, Problem
 
 
 def integers(values: Iterable[int | None]) -> Vector:
@@ -65,27 +65,27 @@ class Chains:
     def add(self, paths: Paths) -> Vector:
         """Returns each chain's column, be it new or old."""
         ends, trains, ways = paths
-        legs = trains != NONE
-        departures = np.where(legs, np.column_stack([ends, self.links[trains[:, :-1]]]), NONE)
-        # A leg's train names the row of the departure before it, or at the start of a chain its own.
+        pairs = trains != NONE
+        departures = np.where(pairs, np.column_stack([ends, self.links[trains[:, :-1]]]), NONE)
+        # A pair's train names the row of the departure before it, or at the start of a chain its own.
         jobs = self.rows_of_way[ways, 0], self.rows_of_way[ways, 1]
-        rows = np.column_stack([ends, np.where(legs, self.row_of_train[trains], NONE), *jobs])
+        rows = np.column_stack([ends, np.where(pairs, self.row_of_train[trains], NONE), *jobs])
         rows = -np.sort(-rows)
-        way_keys = self._keys[np.where(legs, len(self.limits) + ways, NONE)]
+        way_keys = self._keys[np.where(pairs, len(self.limits) + ways, NONE)]
         keys = (self._keys[rows].sum(axis=1) + (way_keys * self._keys[departures]).sum(axis=1)).tolist()
         columns = integers(self._known.setdefault(key, len(self._known)) for key in keys)
         new = columns >= len(self)
-        savings = legs * (self.problem.uncov_cost + self.problem.reuse_cost * (self.wishes[trains] == departures))
+        savings = pairs * (self.problem.uncov_cost + self.problem.reuse_cost * (self.wishes[trains] == departures))
         parts = zip(self._tables, (trains, departures, ways, rows))
         self._tables = [_append(table, len(self), more[new]) for table, more in parts]
         self.cost = np.concatenate([self.cost, -savings[new].sum(axis=1)])
         self.trains, self.departures, self.ways, self.entries = (table[: len(self)] for table in self._tables)
         return columns
 
-    def add_matching(self, legs: list[Leg]) -> Vector:
+    def add_matching(self, pairs: list[Pair]) -> Vector:
         """Adds the chains of a matching, and returns their columns."""
         train_of, way_of = np.full((2, len(self.problem.departures) + 1), NONE)
-        for train, departure, way in legs:
+        for train, departure, way in pairs:
             train_of[departure], way_of[departure] = train, self.stays.number[way]
         covered = np.flatnonzero(train_of != NONE)
         steps = [np.setdiff1d(covered, self.links[train_of[covered]])]
@@ -94,19 +94,19 @@ class Chains:
         departures = np.column_stack(steps)
         return self.add(Paths(steps[0], train_of[departures], way_of[departures]))
 
-    def legs(self, column: int) -> list[Leg]:
-        """A chain's legs from the last back, each job with the widest window that its stay allows."""
+    def pairs(self, column: int) -> list[Pair]:
+        """A chain's pairs from the last back, each job with the widest window that its stay allows."""
         problem, parts = self.problem, (self.trains, self.departures, self.ways)
         steps = [step for step in zip(*(part[column].tolist() for part in parts)) if step[0] != NONE]
-        category, legs = problem.trains[steps[-1][0]].unit.category, []
+        category, pairs = problem.trains[steps[-1][0]].unit.category, []
         for train, departure, number in steps:
             variant = variant_of(self.stays.ways[number])
             ways = problem.ways(category, variant[0], problem.trains[train].ready, problem.departures[departure].time)
-            legs.append(Leg(train, departure, next(way for way in ways if variant_of(way) == variant)))
-        return legs
+            pairs.append(Pair(train, departure, next(way for way in ways if variant_of(way) == variant)))
+        return pairs
 
-    def matching(self, columns: Iterable[int]) -> list[Leg]:
-        return [leg for column in columns for leg in self.legs(column)]
+    def matching(self, columns: Iterable[int]) -> list[Pair]:
+        return [pair for column in columns for pair in self.pairs(column)]
 
     def usage(self, columns: Vector | list[int]) -> Vector:
         """How much of each row these chains take together."""

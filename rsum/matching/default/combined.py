@@ -5,15 +5,15 @@ from itertools import islice
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from rsum.matching.annealing import anneal
-from rsum.matching.branch_and_price import Tree, branch_and_price
-from rsum.matching.chains import Chains
-from rsum.matching.compiled import LARGE
-from rsum.matching.greedy import greedy
-from rsum.matching.interior import Interior, Relaxation
-from rsum.matching.pricing import Pricer
-from rsum.matching.problem import NONE
-from rsum.matching.search import Search
+from rsum.compiled import LARGE
+from rsum.matching.chains.branch_and_price import Tree, branch_and_price
+from rsum.matching.chains.interior import Interior, Relaxation
+from rsum.matching.chains.master import Chains
+from rsum.matching.chains.pricing import Pricer
+from rsum.matching.default.annealing import anneal
+from rsum.matching.model.problem import NONE
+from rsum.matching.model.search import Search
+from rsum.matching.pairs.greedy import greedy
 
 RETRIES = 3
 
@@ -25,13 +25,13 @@ def combined(search: Search) -> None:
     if search.over:
         return
     random, chains = np.random.default_rng(search.seed), Chains(search.problem)
-    for legs in anneal(search, random):
-        chains.add_matching(legs)
+    for pairs in anneal(search, random):
+        chains.add_matching(pairs)
     if search.over:
         return
     # BLAS threads gain nothing on blocks of this size, and lose much on a busy machine.
     with threadpool_limits(1):
-        pricer = Pricer(chains)
+        pricer = Pricer(chains, search.budget)
         diver = Diver(search, pricer, random)
         diver.dive([], diver.root)
         tree = None
@@ -55,7 +55,7 @@ class Diver:
         tolerances = 0.05 * problem.uncov_cost, 0.25 * problem.reuse_cost * (problem.wishes > 0)
         self._tolerance = min(tolerance for tolerance in tolerances if tolerance)
         self._freed = 0.15
-        self._current: list[int] = self._chains.add_matching(search.legs).tolist()
+        self._current: list[int] = self._chains.add_matching(search.pairs).tolist()
         near = self._rough.solve(self._chains.limits, self._tolerance, search.budget)
         self.root = exact.solve(self._chains.limits, self._tolerance, search.budget, near)
         search.prove(bound := problem.idle_cost + self.root.bound)
@@ -108,7 +108,7 @@ class Diver:
         if search.over:
             return
         if self._cost(self._current) > search.cost:
-            self._current = chains.add_matching(search.legs).tolist()
+            self._current = chains.add_matching(search.pairs).tolist()
         current = np.array(self._current, dtype=np.int64)
         departures = chains.departures[current]
         away = np.abs(departures / len(search.problem.departures) - random.random())

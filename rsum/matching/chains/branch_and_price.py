@@ -15,12 +15,12 @@ import numpy as np
 import milp
 from milp.budget import Budget
 from milp.model import Model, Vector
-from rsum.matching.chains import Chains
-from rsum.matching.greedy import greedy
-from rsum.matching.pricing import Branch, Pricer
-from rsum.matching.problem import NONE
-from rsum.matching.search import Search
-from rsum.matching.stays import Variant, variant_of
+from rsum.matching.chains.master import Chains
+from rsum.matching.chains.pricing import Branch, Pricer
+from rsum.matching.chains.stays import Variant, variant_of
+from rsum.matching.model.problem import NONE
+from rsum.matching.model.search import Search
+from rsum.matching.pairs.greedy import greedy
 
 SMOOTHING, EPSILON = 0.8, 1e-6
 # With many more, HiGHS does not get past its presolve, in which it cannot be stopped.
@@ -32,7 +32,7 @@ def branch_and_price(search: Search) -> None:
     search.offer(greedy(search.problem))
     if search.over:
         return
-    tree = Tree(search, Pricer(Chains(search.problem)))
+    tree = Tree(search, Pricer(Chains(search.problem), search.budget))
     tree.grow(search.budget.within(search.budget.left / 2), nodes=1)
     if not search.over:
         tree.solve_restricted(search.budget.within(min(search.budget.left / 2, 1 + search.budget.elapsed)))
@@ -51,7 +51,7 @@ class Tree:
         model.add_entries(range(self._slacks), model.add_columns(np.zeros(self._slacks), upper=math.inf), 1)
         self._lp = milp.LinearProgram(model, primal=True, presolve=False)
         self._columns, self._duals = np.empty(0, np.int64), np.zeros(len(limits))
-        self._add(self._chains.add_matching(search.legs))
+        self._add(self._chains.add_matching(search.pairs))
         self._order = count(0, -1)
         self._open: list[tuple[float, int, Branch]] = [(search.bound, next(self._order), Branch())]
         self._least_closed = math.inf
@@ -82,7 +82,7 @@ class Tree:
         """The best matching of the likeliest columns so far. Its bound says nothing of the others, and is dropped."""
         search, chains, model = self._search, self._chains, Model()
         likeliest = np.argsort(chains.reduced_costs(self._columns, self._duals), kind="stable")[:MOST_COLUMNS]
-        known = chains.add_matching(search.legs)
+        known = chains.add_matching(search.pairs)
         columns = np.union1d(self._columns[likeliest], known)
         model.offset = search.problem.idle_cost
         model.add_empty_rows(len(chains.limits), upper=chains.limits)
@@ -135,11 +135,11 @@ class Tree:
         """Which columns a node does not allow."""
         chains, count = self._chains, self._slacks
         trains, departures, ways = (part[self._columns] for part in (chains.trains, chains.departures, chains.ways))
-        pairs = trains.astype(np.int64) * count + departures
+        codes = trains.astype(np.int64) * count + departures
         broken = np.isin(departures, list(branch.uncovered))
-        broken |= np.isin(pairs, [train * count + departure for train, departure in branch.forbidden])
+        broken |= np.isin(codes, [train * count + departure for train, departure in branch.forbidden])
         tied = np.isin(trains, list(branch.forced)) | np.isin(departures, list(branch.forced.values()))
-        broken |= tied & ~np.isin(pairs, [train * count + departure for train, departure in branch.forced.items()])
+        broken |= tied & ~np.isin(codes, [train * count + departure for train, departure in branch.forced.items()])
         for train, variants in branch.variants.items():
             allowed = [number for way, number in chains.stays.number.items() if variant_of(way) in variants]
             broken |= (trains == train) & ~np.isin(ways, allowed)
@@ -158,7 +158,7 @@ class Tree:
         flow: dict[tuple[int, int], float] = defaultdict(float)
         variants: dict[int, dict[Variant, None]] = defaultdict(dict)
         for index in np.flatnonzero(values > EPSILON):
-            for train, departure, way in self._chains.legs(self._columns[index]):
+            for train, departure, way in self._chains.pairs(self._columns[index]):
                 cover[departure] += values[index]
                 flow[train, departure] += values[index]
                 variants[train][variant_of(way)] = None

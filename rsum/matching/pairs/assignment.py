@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import milp
 from milp.model import Model
-from rsum.matching.days import Workshop
-from rsum.matching.greedy import IMMEDIATE_STAY, LONG_STAY, greedy, needed_ways
-from rsum.matching.problem import Leg, Problem, Unit
-from rsum.matching.search import TOLERANCE, Search
+from rsum.matching.model.days import Workshop
+from rsum.matching.model.problem import Pair, Problem, Unit
+from rsum.matching.model.search import TOLERANCE, Search
+from rsum.matching.pairs.greedy import IMMEDIATE_STAY, LONG_STAY, greedy, needed_ways
 
 # Where the model is a heuristic anyway, it has only this many near partners for each train and each departure.
 NEAREST = 25
@@ -27,15 +27,15 @@ def stepwise_assignment(search: Search) -> None:
         search.prove(_assign(search, [], _units(problem, []), everything, None)[1])
     else:
 
-        def bonus(leg: Leg) -> float:
-            return 0.1 * (problem.departures[leg.departure].link is not None) - 0.03 * len(leg.way)
+        def bonus(pair: Pair) -> float:
+            return 0.1 * (problem.departures[pair.departure].link is not None) - 0.03 * len(pair.way)
 
-        fixed: list[Leg] = []
+        fixed: list[Pair] = []
         while not search.over:
-            covered = {leg.departure for leg in fixed}
+            covered = {pair.departure for pair in fixed}
             known = {t: u for t, u in _units(problem, fixed).items() if problem.trains[t].link in {None, *covered}}
-            legs, _ = _assign(search, fixed, known, set(everything) - covered, bonus)
-            if not (linked := _to_linked(problem, legs)):
+            pairs, _ = _assign(search, fixed, known, set(everything) - covered, bonus)
+            if not (linked := _to_linked(problem, pairs)):
                 break
             fixed += linked
         _assign(search, fixed, _units(problem, fixed), _unlinked(problem), bonus)
@@ -52,26 +52,26 @@ def greedy_and_ip(search: Search) -> None:
     problem = search.problem
     search.offer(greedy(problem))
 
-    def bonus(leg: Leg) -> float:
-        stay = problem.departures[leg.departure].time - problem.trains[leg.train].ready
-        return (100 * (stay <= LONG_STAY) + 10 * (stay <= IMMEDIATE_STAY and not leg.way) + (not leg.way)) / 1000
+    def bonus(pair: Pair) -> float:
+        stay = problem.departures[pair.departure].time - problem.trains[pair.train].ready
+        return (100 * (stay <= LONG_STAY) + 10 * (stay <= IMMEDIATE_STAY and not pair.way) + (not pair.way)) / 1000
 
-    fixed = _to_linked(problem, search.legs)
+    fixed = _to_linked(problem, search.pairs)
     _assign(search, fixed, _units(problem, fixed), _unlinked(problem), bonus)
 
 
-def _to_linked(problem: Problem, legs: list[Leg]) -> list[Leg]:
-    return [leg for leg in legs if problem.departures[leg.departure].link is not None]
+def _to_linked(problem: Problem, pairs: list[Pair]) -> list[Pair]:
+    return [pair for pair in pairs if problem.departures[pair.departure].link is not None]
 
 
 def _unlinked(problem: Problem) -> list[int]:
     return [number for number, trip in enumerate(problem.departures) if trip.link is None]
 
 
-def _units(problem: Problem, fixed: list[Leg]) -> dict[int, Unit]:
+def _units(problem: Problem, fixed: list[Pair]) -> dict[int, Unit]:
     """The trains that are left, and their units if no other linked departure is covered."""
     units = {number: train.unit for number, train in enumerate(problem.trains)}
-    for train, departure, way in sorted(fixed, key=lambda leg: leg.departure):
+    for train, departure, way in sorted(fixed, key=lambda pair: pair.departure):
         unit = problem.after(units.pop(train), way, departure)
         if (back := problem.departures[departure].link) is not None:
             units[back] = unit
@@ -80,35 +80,35 @@ def _units(problem: Problem, fixed: list[Leg]) -> dict[int, Unit]:
 
 def _assign(
     search: Search,
-    fixed: list[Leg],
+    fixed: list[Pair],
     units: Mapping[int, Unit],
     departures: Iterable[int],
-    bonus: Callable[[Leg], float] | None,
-) -> tuple[list[Leg], float]:
-    """Offers the best matching that adds to `fixed`. Returns the legs added, and the bound of this model alone.
+    bonus: Callable[[Pair], float] | None,
+) -> tuple[list[Pair], float]:
+    """Offers the best matching that adds to `fixed`. Returns the pairs added, and the bound of this model alone.
 
     `bonus` breaks ties, in shares of the smallest cost. With one, only near pairs are tried.
     """
     problem, model = search.problem, Model()
     least = min(filter(None, (problem.uncov_cost, problem.reuse_cost * bool(problem.wishes))), default=0)
     model.offset = problem.cost(fixed)
-    legs = {
-        leg: model.add_column(-problem.saving(leg.train, leg.departure) - (least * bonus(leg) if bonus else 0))
-        for leg in _legs(search, units, sorted(departures), near=bonus is not None)
+    pairs = {
+        pair: model.add_column(-problem.saving(pair.train, pair.departure) - (least * bonus(pair) if bonus else 0))
+        for pair in _pairs(search, units, sorted(departures), near=bonus is not None)
     }
     if search.over:
         return [], 0
-    add_matching_rows(model, problem, legs, fixed)
+    add_matching_rows(model, problem, pairs, fixed)
     gap, slack = (0, least / 4) if bonus else (search.gap, TOLERANCE / 2)
     solution = milp.solve(model, search.solver, budget=search.budget, gap=gap, absolute_gap=slack, light=True)
     if solution.values is None:
         return [], solution.bound
-    chosen = [leg for leg, column in legs.items() if solution.values[column] > 0.5]
+    chosen = [pair for pair, column in pairs.items() if solution.values[column] > 0.5]
     search.offer(fixed + chosen)
     return chosen, solution.bound
 
 
-def _legs(search: Search, units: Mapping[int, Unit], departures: list[int], near: bool) -> Iterator[Leg]:
+def _pairs(search: Search, units: Mapping[int, Unit], departures: list[int], near: bool) -> Iterator[Pair]:
     problem, offers = search.problem, Counter[int]()
     for departure in departures:
         if search.over:
@@ -121,20 +121,20 @@ def _legs(search: Search, units: Mapping[int, Unit], departures: list[int], near
                 continue
             if ways := list(needed_ways(problem, train, units[train], departure)):
                 offers[train], taken = offers[train] + 1, taken + 1
-                yield from (Leg(train, departure, way) for way in ways)
+                yield from (Pair(train, departure, way) for way in ways)
 
 
-def add_matching_rows(model: Model, problem: Problem, legs: Mapping[Leg, int], fixed: Iterable[Leg] = ()) -> None:
-    """One leg at most for each train and each departure, and no more jobs in a run of days than it has room for."""
+def add_matching_rows(model: Model, problem: Problem, pairs: Mapping[Pair, int], fixed: Iterable[Pair] = ()) -> None:
+    """One pair at most for each train and each departure, and no more jobs in a run of days than it has room for."""
     sharing, by_window = defaultdict(list), defaultdict(list)
-    for leg, column in legs.items():
-        sharing["train", leg.train].append(column)
-        sharing["departure", leg.departure].append(column)
-        for window in leg.way:
+    for pair, column in pairs.items():
+        sharing["train", pair.train].append(column)
+        sharing["departure", pair.departure].append(column)
+        for window in pair.way:
             by_window[window.first, window.last].append(column)
     for columns in sharing.values():
         model.add_row(columns, upper=1)
-    # A count for each window keeps a leg out of the many runs that contain it.
+    # A count for each window keeps a pair out of the many runs that contain it.
     jobs = {window: model.add_column(upper=len(columns), integer=False) for window, columns in by_window.items()}
     for days, columns in by_window.items():
         model.add_row([*columns, jobs[days]], [1] * len(columns) + [-1], upper=0)

@@ -53,7 +53,7 @@ Way = tuple[Window, ...]
 """The jobs of one stay, in their order."""
 
 
-class Leg(NamedTuple):
+class Pair(NamedTuple):
     train: int
     departure: int
     way: Way = ()
@@ -114,9 +114,9 @@ class Problem:
     def saving(self, train: int, departure: int) -> float:
         return self.uncov_cost + self.reuse_cost * (self.trains[train].wish == departure)
 
-    def cost(self, legs: list[Leg]) -> float:
-        missed = self.wishes - sum(self.trains[leg.train].wish == leg.departure for leg in legs)
-        return self.uncov_cost * (len(self.departures) - len(legs)) + self.reuse_cost * missed
+    def cost(self, pairs: list[Pair]) -> float:
+        missed = self.wishes - sum(self.trains[pair.train].wish == pair.departure for pair in pairs)
+        return self.uncov_cost * (len(self.departures) - len(pairs)) + self.reuse_cost * missed
 
     def round_up(self, bound: float) -> float:
         """The least cost, not below `bound`, that whole numbers of uncovered departures and missed reuses make."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from milp.model import Vector
 from rsum.instance import DAY
-from rsum.matching.problem import NONE
+from rsum.matching.model.problem import NONE
 
 # The columns of `trains` and of `trips`. Each table's limits are followed by the job's index: 0 for D, 1 for T.
 TIME, LINK, WISH, LIMIT, CATEGORY = 0, 1, 2, 3, 5
@@ -117,13 +117,13 @@ def try_swaps(
         allowance = -temperature * math.log(1 - random.random())
         for first_train in roots:
             train = int(first_train)
-            legs = category = dbm = tbm = 0
+            pairs = category = dbm = tbm = 0
             while train != NONE and serves[train] != NONE and change + priced <= allowance:
                 trip = serves[train]
-                if not legs:
+                if not pairs:
                     category, dbm, tbm = trains[train, CATEGORY], trains[train, LIMIT], trains[train, LIMIT + 1]
-                chain[legs] = trip
-                legs += 1
+                chain[pairs] = trip
+                pairs += 1
                 dbm, tbm = dbm - trips[trip, LIMIT], tbm - trips[trip, LIMIT + 1]
                 fit = allowed[trip, category]
                 for job in range(2):
@@ -132,8 +132,8 @@ def try_swaps(
                     # The job may go in this stay or an earlier one, on any day with room.
                     left, least, chosen, chosen_day, chosen_left = categories[category, FULL + job], np.inf, NONE, 0, 0
                     own, others = categories[category, DURATION + job], categories[category, DURATION + 1 - job]
-                    for back in range(legs):
-                        at = chain[legs - 1 - back]
+                    for back in range(pairs):
+                        at = chain[pairs - 1 - back]
                         left -= trips[at, LIMIT + job]
                         if left < 0 or plan[at, JOB_DAY + job]:
                             break
@@ -161,7 +161,7 @@ def try_swaps(
                     day = plan[trip, JOB_DAY]
                     load[day] -= 1
                     priced += urgency[trip] - prices[day]
-                    plan[trip, TRAIN], plan[trip, JOB_DAY], serves[train], legs = NONE, 0, NONE, 0
+                    plan[trip, TRAIN], plan[trip, JOB_DAY], serves[train], pairs = NONE, 0, NONE, 0
                 train = trips[trip, LINK]
 
         if change + priced <= allowance:

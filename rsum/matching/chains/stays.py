@@ -7,7 +7,7 @@ import numpy as np
 
 from milp.model import Vector
 from rsum.instance import DAY, day_of
-from rsum.matching.problem import NONE, Problem, Way
+from rsum.matching.model.problem import NONE, Problem, Way
 
 Variant = tuple[str, tuple[int, ...]]
 

@@ -5,25 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from milp.model import Vector
-from rsum.matching.chains import integers
-from rsum.matching.compiled import loop_for
-from rsum.matching.problem import NONE, Leg, Problem
-from rsum.matching.search import Search
-from rsum.matching.swaps import TRAIN, try_swaps
+from rsum.compiled import loop_for
+from rsum.matching.chains.master import integers
+from rsum.matching.default.swaps import TRAIN, try_swaps
+from rsum.matching.model.problem import NONE, Pair, Problem
+from rsum.matching.model.search import Search
 
 STAGES, TRIES_PER_DEPARTURE = 700, 16
 # Temperatures, as shares of what a match saves.
 HOT, COLD = 0.08, 0.02
 
 
-def anneal(search: Search, random: np.random.Generator) -> Iterator[list[Leg]]:
+def anneal(search: Search, random: np.random.Generator) -> Iterator[list[Pair]]:
     """Cools once from the empty matching, and yields the matching in hand at intervals.
 
     A job has a price, which rises on a day that is full and falls on the others. A departure grows more urgent while
     it stays uncovered, which moves the gap on to where a train is spare.
     """
     problem, count = search.problem, len(search.problem.departures)
-    site, loop = _tables(problem), loop_for(count, try_swaps)
+    site, loop = _tables(problem), loop_for(count, try_swaps, search.budget)
     costs = float(problem.uncov_cost), float(problem.reuse_cost), problem.max_maint
     scale = problem.uncov_cost or problem.reuse_cost
     plan, load = np.tile([NONE, 0, 0], (count, 1)), np.zeros(problem.days + 1, np.int64)
@@ -40,10 +40,10 @@ def anneal(search: Search, random: np.random.Generator) -> Iterator[list[Leg]]:
         prices[1:] = np.clip(prices[1:] + temperature * np.where(load[1:] < problem.max_maint, -0.05, 0.05), 0, scale)
         urgency = 0.99 * urgency + 0.3 * temperature * (plan[:, TRAIN] == NONE)
         if stage % 10 == 0 and best < search.cost:
-            search.offer(_legs(problem, best_plan))
+            search.offer(_pairs(problem, best_plan))
         if stage % 10 == 0 and stage > STAGES // 7:
-            yield _legs(problem, plan)
-    search.offer(_legs(problem, best_plan))
+            yield _pairs(problem, plan)
+    search.offer(_pairs(problem, best_plan))
 
 
 def _tables(problem: Problem) -> tuple[Vector, ...]:
@@ -71,15 +71,15 @@ def _tables(problem: Problem) -> tuple[Vector, ...]:
     return trains, table(trips), categories, allowed, integers(candidates)
 
 
-def _legs(problem: Problem, plan: Vector) -> list[Leg]:
-    category, legs = [train.unit.category for train in problem.trains], []
+def _pairs(problem: Problem, plan: Vector) -> list[Pair]:
+    category, pairs = [train.unit.category for train in problem.trains], []
     for departure, (trip, (train, d_day, t_day)) in enumerate(zip(problem.departures, plan.tolist())):
         if train == NONE:
             continue
         jobs, days = "D" * bool(d_day) + "T" * bool(t_day), sorted(day for day in (d_day, t_day) if day)
         ways = problem.ways(category[train], jobs, problem.trains[train].ready, trip.time) if jobs else [()]
         way = next(way for way in ways if all(job.first <= day <= job.last for job, day in zip(way, days)))
-        legs.append(Leg(train, departure, way))
+        pairs.append(Pair(train, departure, way))
         if trip.link is not None:
             category[trip.link] = category[train]
-    return legs
+    return pairs

@@ -10,7 +10,7 @@ The one function is plain loops over arrays, for numba to compile where a site i
 import numpy as np
 
 from milp.model import Vector
-from rsum.matching.problem import NONE
+from rsum.matching.model.problem import NONE
 
 # A label's fields: the chain before it, how it came to wait, and the next label in its queue.
 DBM, TBM, PARENT, OPTION, NEXT = range(5)

@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 
 from milp.model import Vector
-from rsum.matching.chains import Chains
-from rsum.matching.problem import NONE
+from rsum.matching.chains.master import Chains
+from rsum.matching.model.problem import NONE
 
 
 def families(chains: Chains) -> Vector:

@@ -1,0 +1,1 @@
+"""The matching problem in numbers, and what every method shares."""

@@ -1,0 +1,1 @@
+"""The methods that choose pairs of a train and a departure, one by one."""
