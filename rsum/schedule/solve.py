@@ -7,14 +7,14 @@ from cases.validate.arguments import checked
 from milp.budget import Budget
 from rsum.instance import Instance
 from rsum.schedule.check import Audit, check_schedule
-from rsum.schedule.methods.annealing import annealing
-from rsum.schedule.methods.combined import combined
-from rsum.schedule.methods.constructive import constructive
-from rsum.schedule.methods.propagation import propagation
+from rsum.schedule.methods.default.combined import combined
+from rsum.schedule.methods.published.annealing import annealing
+from rsum.schedule.methods.published.constructive import constructive
+from rsum.schedule.methods.published.propagation import propagation
 from rsum.schedule.methods.run import Progress, Run
 from rsum.schedule.model.events import schedule_of
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Site
+from rsum.schedule.routing.planner import Planner
 from rsum.schedule.solution import Schedule
 
 METHODS: dict[str, Callable[[Site, Run], None]] = {

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from milp import Budget, Model
-from rsum.schedule.methods.assignment import Assignment, chosen, portions, steps
-from rsum.schedule.methods.reservations import Reservations
+from rsum.schedule.methods.published.assignment import Assignment, chosen, portions, steps
+from rsum.schedule.methods.published.reservations import Reservations
 from rsum.schedule.methods.run import Run, accepts
 from rsum.schedule.model.duty import Plan, load_at, services_of
-from rsum.schedule.model.neighbours import blockers, nearby
 from rsum.schedule.model.occupancy import meet
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Service, Site
+from rsum.schedule.routing.neighbours import blockers, nearby
+from rsum.schedule.routing.planner import Planner
 
 PATTERNS = 6  # lanes drawn for each arrival and departure
 HOT, COLD = 0.1, 0.005  # temperatures, as shares of uncovCost

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from rsum.schedule.methods.assignment import Assignment
-from rsum.schedule.methods.gates import force
-from rsum.schedule.methods.reservations import Reservations
+from rsum.schedule.methods.published.assignment import Assignment
+from rsum.schedule.methods.published.gates import force
+from rsum.schedule.methods.published.reservations import Reservations
 from rsum.schedule.methods.run import Run
 from rsum.schedule.model.duty import Plan, load_at, services_of
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Site
+from rsum.schedule.routing.planner import Planner
 
 PATIENCE = 12  # passes over the cancelled trains that add none, before the next independent solution
 

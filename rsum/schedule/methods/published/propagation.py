@@ -1,9 +1,9 @@
 """Cambazard and Catusse's method, sections 3 and 4: platforms come with the assignment, and routes in turn."""
 
-from rsum.schedule.methods.assignment import Assignment
+from rsum.schedule.methods.published.assignment import Assignment
 from rsum.schedule.methods.run import Run
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Site
+from rsum.schedule.routing.planner import Planner
 
 
 def propagation(site: Site, run: Run) -> None:

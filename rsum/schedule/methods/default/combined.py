@@ -2,12 +2,12 @@
 
 from contextlib import ExitStack
 
+from rsum.schedule.methods.default.search import PARKING_FROM, Search
+from rsum.schedule.methods.default.workers import Task, Worker, work
 from rsum.schedule.methods.run import Run
-from rsum.schedule.methods.search import PARKING_FROM, Search
-from rsum.schedule.methods.workers import Task, Worker, work
 from rsum.schedule.model.duty import Duty
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Site
+from rsum.schedule.routing.planner import Planner
 
 SERVICES_PER_WORKER = 100  # with fewer, the processes would mostly undo each other's work
 ROUNDS = 50  # at least

@@ -5,8 +5,8 @@ from collections import defaultdict
 from rsum.schedule.model.corridor import Passage
 from rsum.schedule.model.duty import Duty, Plan, Stay, services_of
 from rsum.schedule.model.occupancy import Occupancy
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Service
+from rsum.schedule.routing.planner import Planner
 
 
 class Reservations:

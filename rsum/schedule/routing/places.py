@@ -7,7 +7,7 @@ from rsum.instance import Resource
 from rsum.schedule.model.corridor import Load, takes
 from rsum.schedule.model.duty import Plan, Stay, load_of, position
 from rsum.schedule.model.site import Service
-from rsum.schedule.model.timing import Timing
+from rsum.schedule.routing.timing import Timing
 
 # What ranks the places, in seconds of travel from the platforms.
 NOISE = 600

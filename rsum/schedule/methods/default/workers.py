@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from milp import worker
 from milp.budget import Budget
 from rsum.instance import Category
-from rsum.schedule.methods.search import Search
+from rsum.schedule.methods.default.search import Search
 from rsum.schedule.model.board import Board
 from rsum.schedule.model.corridor import Corridor
 from rsum.schedule.model.duty import Duty
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Service, Site
+from rsum.schedule.routing.planner import Planner
 
 
 class Task(NamedTuple):

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import islice
 
 from milp.budget import Budget
-from rsum.schedule.methods.gates import force
+from rsum.schedule.methods.published.gates import force
 from rsum.schedule.methods.run import accepts
-from rsum.schedule.model.candidates import Candidates
 from rsum.schedule.model.duty import Duty
-from rsum.schedule.model.neighbours import blockers, nearby
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Service
+from rsum.schedule.routing.candidates import Candidates
+from rsum.schedule.routing.neighbours import blockers, nearby
+from rsum.schedule.routing.planner import Planner
 
 WIDTH = 6  # sources offered to a departure
 PARKING_FROM = 0.8  # the share of the run after which trains may stay to the end

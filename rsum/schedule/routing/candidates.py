@@ -9,9 +9,9 @@ from rsum.instance import DAY
 from rsum.schedule.model.board import maintained
 from rsum.schedule.model.duty import Block, Plan
 from rsum.schedule.model.occupancy import Occupancy
-from rsum.schedule.model.router import SHUNT_PRICE, Router
 from rsum.schedule.model.site import Service, Site
-from rsum.schedule.model.timing import Timing
+from rsum.schedule.routing.router import SHUNT_PRICE, Router
+from rsum.schedule.routing.timing import Timing
 
 # Prices steer the choices and are no part of the objective. They are shares of uncovCost, for each unit.
 WAIT_PRICE = 0.02  # an hour on the site

@@ -6,9 +6,9 @@ from itertools import islice
 from rsum.instance import DAY, JobType
 from rsum.schedule.model.corridor import Passage
 from rsum.schedule.model.duty import Block, Job, Plan, Route, load_of
-from rsum.schedule.model.places import Places
 from rsum.schedule.model.site import Service
-from rsum.schedule.model.timing import Call, Timing
+from rsum.schedule.routing.places import Places
+from rsum.schedule.routing.timing import Call, Timing
 
 TRIES = 3  # places for one plan
 JOB_MARGIN = 1800  # a job is put off to a later day only if it leaves this long to choose the move that follows

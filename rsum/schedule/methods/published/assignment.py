@@ -14,11 +14,11 @@ from typing import NamedTuple, TypeVar
 from milp import Budget, Model, solve
 from rsum.instance import DAY
 from rsum.schedule.model.board import maintained, returned, serves
-from rsum.schedule.model.candidates import Candidates, Offer
 from rsum.schedule.model.corridor import Load
 from rsum.schedule.model.duty import Plan, Stay, load_at, services_of
-from rsum.schedule.model.planner import Planner
 from rsum.schedule.model.site import Service, Site
+from rsum.schedule.routing.candidates import Candidates, Offer
+from rsum.schedule.routing.planner import Planner
 
 STEP = 24  # departures, plans or services in one program
 WIDTH = 5  # sources offered to each departure

@@ -7,10 +7,10 @@ from random import Random
 from rsum.schedule.model.board import Board
 from rsum.schedule.model.corridor import Corridor, Passage
 from rsum.schedule.model.duty import Block, Duty, Plan, Route, Stay, load_at, position, services_of
-from rsum.schedule.model.places import Places
-from rsum.schedule.model.shunting import Calls, Shunting, Shunts
 from rsum.schedule.model.site import Service
-from rsum.schedule.model.timing import Call, Timing
+from rsum.schedule.routing.places import Places
+from rsum.schedule.routing.shunting import Calls, Shunting, Shunts
+from rsum.schedule.routing.timing import Call, Timing
 
 # Prices steer the choices and are no part of the objective. They are shares of uncovCost.
 SHUNT_PRICE = 0.04

@@ -5,8 +5,8 @@ from random import Random
 from milp.budget import Budget
 from rsum.schedule.model.board import Board
 from rsum.schedule.model.duty import Duty, Plan
-from rsum.schedule.model.router import Router
 from rsum.schedule.model.site import Service, Site
+from rsum.schedule.routing.router import Router
 
 
 class Planner:

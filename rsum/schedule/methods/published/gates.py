@@ -9,9 +9,9 @@ from random import Random
 
 from rsum.schedule.model.corridor import Passage
 from rsum.schedule.model.duty import Duty, Plan, services_of
-from rsum.schedule.model.neighbours import blockers, nearby
 from rsum.schedule.model.occupancy import Occupancy
-from rsum.schedule.model.planner import Planner
+from rsum.schedule.routing.neighbours import blockers, nearby
+from rsum.schedule.routing.planner import Planner
 
 MOST_CONFLICTS = 3
 MOST_MOVES = 30

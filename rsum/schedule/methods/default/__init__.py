@@ -1,0 +1,1 @@
+"""The default method: rounds of matching anew and of annealing the routes, on one or more processes."""

@@ -1,0 +1,1 @@
+"""Finds routes for plans on a board, and the plans worth routing."""
