@@ -5,7 +5,7 @@ from itertools import combinations
 
 from rsum.instance import Departure, JobType
 from rsum.schedule.model.corridor import Load
-from rsum.schedule.model.duty import Block, Duty, Plan
+from rsum.schedule.model.duty import Block, Duty, Outline, Plan
 from rsum.schedule.model.occupancy import Occupancy
 from rsum.schedule.model.site import Condition, Service, Site
 
@@ -19,14 +19,14 @@ def maintained(condition: Condition, jobs: Sequence[JobType]) -> Condition:
     return Condition(category, category.max_dbm if "D" in jobs else dbm, category.max_tbm if "T" in jobs else tbm)
 
 
-def serves(condition: Condition, slot: Departure) -> bool:
+def serves(condition: Condition, seat: Departure) -> bool:
     return (
-        condition.dbm >= slot.req_dbm and condition.tbm >= slot.req_tbm and condition.category.name in slot.categories
+        condition.dbm >= seat.req_dbm and condition.tbm >= seat.req_tbm and condition.category.name in seat.categories
     )
 
 
-def returned(condition: Condition, slot: Departure) -> Condition:
-    return Condition(condition.category, condition.dbm - slot.req_dbm, condition.tbm - slot.req_tbm)
+def returned(condition: Condition, seat: Departure) -> Condition:
+    return Condition(condition.category, condition.dbm - seat.req_dbm, condition.tbm - seat.req_tbm)
 
 
 class Board:
@@ -100,49 +100,49 @@ class Board:
         """Follows a unit down its chain of linked arrivals."""
         while train in self._use:
             (duty, block), condition = self._use[train], self.condition[train]
-            slot, leaving = duty.seats.get(train), maintained(condition, block.jobs)
+            seat, leaving = duty.seats.get(train), maintained(condition, block.jobs)
             if block.jobs:
                 self._charge(train, self.upkeep(condition, block.jobs))
             if condition.category is block.categories[block.trains.index(train)] and (
-                not slot or serves(leaving, slot)
+                not seat or serves(leaving, seat)
             ):
                 self.stale.pop(train, None)
             else:
                 self.stale[train] = duty
-            if not slot or not (train := self.site.returns_as.get(slot.name)):
+            if not seat or not (train := self.site.returns_as.get(seat.name)):
                 return
-            self.condition[train] = returned(leaving, slot)
+            self.condition[train] = returned(leaving, seat)
 
     def upkeep(self, condition: Condition, jobs: Sequence[JobType]) -> float:
         rules = self.site.rules
         return rules.rem_d_cost * condition.dbm * ("D" in jobs) + rules.rem_t_cost * condition.tbm * ("T" in jobs)
 
-    def harm(self, leaving: Condition, slot: Departure) -> float:
+    def harm(self, leaving: Condition, seat: Departure) -> float:
         """What a unit that leaves in this condition does to the duties of its later arrivals."""
         harm = 0.0
-        while (train := self.site.returns_as.get(slot.name)) in self._use:
+        while (train := self.site.returns_as.get(seat.name)) in self._use:
             duty, block = self._use[train]
             if leaving.category is not block.categories[block.trains.index(train)]:
                 harm += RECATEGORISED
             if train not in duty.seats:
                 break
-            leaving, slot = maintained(returned(leaving, slot), block.jobs), duty.seats[train]
-            if not serves(leaving, slot):
+            leaving, seat = maintained(returned(leaving, seat), block.jobs), duty.seats[train]
+            if not serves(leaving, seat):
                 return harm + 1
         return harm
 
     def block(
         self, source: Service, trains: tuple[str, ...], departure: Service | None, first: int = 0
     ) -> Block | None:
-        """These units, with the jobs that they need to fill a departure's slots from the `first` on, if they can."""
+        """These units, with the jobs that they need to fill a departure's seats from the `first` on, if they can."""
         conditions = [self.condition[train] for train in trains]
         lead, needs_d, needs_t = conditions[0].category, False, False
-        for (category, dbm, tbm), slot in zip(conditions, departure.slots[first:] if departure else ()):
-            if category.name not in slot.categories or category.group != lead.group:
+        for (category, dbm, tbm), seat in zip(conditions, departure.seats[first:] if departure else ()):
+            if category.name not in seat.categories or category.group != lead.group:
                 return None
-            if slot.req_dbm > max(dbm, category.max_dbm) or slot.req_tbm > max(tbm, category.max_tbm):
+            if seat.req_dbm > max(dbm, category.max_dbm) or seat.req_tbm > max(tbm, category.max_tbm):
                 return None
-            needs_d, needs_t = needs_d or dbm < slot.req_dbm, needs_t or tbm < slot.req_tbm
+            needs_d, needs_t = needs_d or dbm < seat.req_dbm, needs_t or tbm < seat.req_tbm
         jobs = _JOBS[needs_d, needs_t]
         categories = tuple([condition.category for condition in conditions])
         if any(category.maint_time(job) != lead.maint_time(job) for job in jobs for category in categories):
@@ -152,11 +152,12 @@ class Board:
         )
         return Block(source, trains, departure, categories, jobs, load)
 
-    def renewed(self, plan: Plan) -> Plan | None:
+    def renewed(self, plan: Sequence[Outline]) -> Plan | None:
         """The same matching, for the units' present condition."""
         blocks = []
-        for source, trains, departure, *_ in plan:
-            firsts = range(len(departure.slots) - len(trains) + 1 if departure else 1)
+        for outline in plan:
+            source, trains, departure = outline.source, outline.trains, outline.departure
+            firsts = range(len(departure.seats) - len(trains) + 1 if departure else 1)
             options = [block for first in firsts if (block := self.block(source, trains, departure, first))]
             if not options:
                 return None
@@ -170,13 +171,13 @@ class Board:
 
         def regret(seats: dict[str, Departure]) -> float:
             return sum(
-                rules.uncov_cost * self.harm(leaving[train], slot) - rules.reuse_cost * (wished.get(train) == slot.name)
-                for train, slot in seats.items()
+                rules.uncov_cost * self.harm(leaving[train], seat) - rules.reuse_cost * (wished.get(train) == seat.name)
+                for train, seat in seats.items()
             )
 
         for departure, convoy in duty.convoys():
-            options = [dict(zip(convoy, slots)) for slots in combinations(departure.slots, len(convoy))]
-            options = [seats for seats in options if all(serves(leaving[t], slot) for t, slot in seats.items())]
+            options = [dict(zip(convoy, seats)) for seats in combinations(departure.seats, len(convoy))]
+            options = [seats for seats in options if all(serves(leaving[t], seat) for t, seat in seats.items())]
             if not options or len({leaving[train].category.group for train in convoy}) > 1:
                 return False
             duty.seats |= options[0] if len(options) == 1 else min(options, key=regret)

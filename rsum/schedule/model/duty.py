@@ -2,11 +2,28 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from rsum.instance import Arrival, Category, Departure, JobType
+from rsum.instance import DAY, Arrival, Category, Departure, JobType
 from rsum.schedule.model.corridor import Load, Passage
 from rsum.schedule.model.site import Service, Site
+from rsum.schedule.model.workshop import Window
+
+
+class Outline(Protocol):
+    """What the matching alone says of a block."""
+
+    @property
+    def source(self) -> Service:
+        """The arrival or the initial train that brings the units."""
+
+    @property
+    def trains(self) -> tuple[str, ...]:
+        """The units, from side A of their arrival platform."""
+
+    @property
+    def departure(self) -> Service | None:
+        """None if the units stay to the end."""
 
 
 class Block(NamedTuple):
@@ -42,7 +59,8 @@ def load_at(plan: Plan, service: Service) -> Load:
     return load_of([block for block in plan if block.source is service or block.departure is service])
 
 
-def services_of(plan: Plan) -> list[Service]:
+def services_of(plan: Sequence[Outline]) -> list[Service]:
+    """A plan's sources and departures, each once."""
     return list({service: None for block in plan for service in (block.source, block.departure) if service})
 
 
@@ -83,7 +101,7 @@ def position(time: int, side: str, rank: int = 0) -> tuple[int, int]:
 class Duty:
     """A routed plan. `seats` gives each train's departure, and is set once, before the duty is booked."""
 
-    __slots__ = ("blocks", "passages", "routes", "seats", "services", "site", "stays", "stops")
+    __slots__ = ("blocks", "passages", "routes", "seats", "services", "site", "stays", "stops", "windows")
 
     def __init__(
         self, site: Site, blocks: Plan, routes: Sequence[Route], seats: dict[str, Departure] | None = None
@@ -95,6 +113,11 @@ class Duty:
         self.stays = [stay for stops in self.stops for stay in stops]
         for block, route in zip(blocks, routes):
             self.stays += self._stays_on_the_way(block, route)
+        self.windows = [
+            self._window(job, block, stops)
+            for block, route, stops in zip(blocks, routes, self.stops)
+            for job in route.jobs
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Duty, (self.site, self.blocks, self.routes, self.seats)
@@ -149,6 +172,18 @@ class Duty:
                         owner=self,
                     )
 
+    def _window(self, job: Job, block: Block, stops: list[Stay]) -> Window:
+        """The days to which a job could be put off without changing a move."""
+        day = job.start // DAY
+        if block.load.units > 1:
+            return Window(day, day, block.load.units)
+        rules = self.site.rules
+        done_by = next(stay.exit for stay in stops if stay.exit >= job.end)
+        if self.joins and block.departure:
+            done_by = min(done_by, block.departure.time - rules.min_asb_time) - rules.jun_time
+        latest_start = done_by - (job.end - job.start)
+        return Window(day, max(day, latest_start // DAY), 1)
+
     def junction(self) -> list[tuple[Block, Stay]]:
         """The two blocks where they are joined, from side A."""
         back = max(n for n, (one, other) in enumerate(zip(*(s[::-1] for s in self.stops))) if one.goes == other.goes)
@@ -169,20 +204,24 @@ class Duty:
     def cost(self) -> float:
         """The change in the objective, but for maintenance, whose cost depends on earlier duties."""
         site, rules = self.site, self.site.rules
-        cost = (len(self.blocks) - 1) * (rules.disj_cost if self.splits else rules.jun_cost)
+        coupling = (len(self.blocks) - 1) * (rules.disj_cost if self.splits else rules.jun_cost)
+        events = sum(block.load.units for block in self.blocks) + len(self.seats)
+        reuses = sum(site.wished.get(train) == seat.name for train, seat in self.seats.items())
+        return coupling + self.platform_cost() - rules.uncov_cost * events - rules.reuse_cost * reuses
+
+    def platform_cost(self) -> float:
+        """The cost of dwells that are not ideal, and of platforms that are not preferred."""
+        cost = 0.0
         for block, stops in zip(self.blocks, self.stops):
             for train in block.trains:
-                arrival, departure = site.instance.arrival_of_train.get(train), self.seats.get(train)
-                cost -= rules.uncov_cost * (2 if departure else 1)
-                if departure and site.wished.get(train) == departure.name:
-                    cost -= rules.reuse_cost
+                arrival, departure = self.site.instance.arrival_of_train.get(train), self.seats.get(train)
                 if len(stops) == 1:
-                    cost += self._platform_cost(stops[0], arrival, departure)
+                    cost += self._call_cost(stops[0], arrival, departure)
                 else:
-                    cost += self._platform_cost(stops[0], arrival) + self._platform_cost(stops[-1], departure)
+                    cost += self._call_cost(stops[0], arrival) + self._call_cost(stops[-1], departure)
         return cost
 
-    def _platform_cost(self, stay: Stay, *events: Arrival | Departure | None) -> float:
+    def _call_cost(self, stay: Stay, *events: Arrival | Departure | None) -> float:
         rules, deviation, cost = self.site.rules, stay.exit - stay.enter, 0.0
         for event in events:
             if event is not None:

@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from rsum.instance import DAY
 from rsum.schedule.model.corridor import Passage
-from rsum.schedule.model.duty import Block, Duty, Route, Stay, oriented
+from rsum.schedule.model.duty import Block, Duty, Job, Route, Stay, oriented
 from rsum.schedule.model.site import Site
+from rsum.schedule.model.workshop import days_for
 from rsum.schedule.solution import Event, Schedule
 
 Step = tuple[int, str, str]  # time, event, complement
 
 
 def schedule_of(site: Site, duties: Iterable[Duty]) -> Schedule:
+    """The solution file of these duties, with the trains in the order of the instance."""
     trains = {}
-    for duty in duties:
+    for duty in _with_job_days(site, list(duties)):
         changes = _disjunctions(duty) if duty.splits else _junction(duty) if duty.joins else {}
         for block, route, stops in zip(duty.blocks, duty.routes, duty.stops):
             for train in block.trains:
@@ -21,6 +24,19 @@ def schedule_of(site: Site, duties: Iterable[Duty]) -> Schedule:
                 entry, leaving = events[0]._replace(gate=""), events[-1]._replace(gate="")
                 trains[train] = [entry._replace(kind="EnterSystem"), *events, leaving._replace(kind="ExitSystem")]
     return Schedule(tuple(event for train in site.listed for event in trains.get(train, ())))
+
+
+def _with_job_days(site: Site, duties: list[Duty]) -> Iterator[Duty]:
+    """The same duties, with jobs put off to the start of a later day where the daily limit needs it."""
+    days = iter(days_for([window for duty in duties for window in duty.windows], site.rules.max_maint))
+
+    def on_its_day(job: Job) -> Job:
+        delay = max(0, next(days) * DAY - job.start)
+        return Job(job.kind, job.start + delay, job.end + delay)
+
+    for duty in duties:
+        routes = [Route(route.passages, tuple(map(on_its_day, route.jobs))) for route in duty.routes]
+        yield Duty(site, duty.blocks, routes, duty.seats) if duty.windows else duty
 
 
 def _events(

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -13,9 +13,10 @@ from rsum.instance import DAY
 from rsum.schedule.model.corridor import Corridor, Passage
 from rsum.schedule.model.duty import Duty, Stay
 from rsum.schedule.model.site import Site
+from rsum.schedule.model.workshop import Workshop
 
-Span = tuple[float, float, int]
-"""Lanes that cannot be started on strictly between two times."""
+Span = tuple[float, float, int, Duty | None]
+"""Lanes that cannot be started on strictly between two times, and the duty that closes them."""
 
 _PAGE = 7200  # stays are filed under each such period that they touch
 _CELL = 30  # a yard's places are counted in cells of this many seconds, rounded outwards
@@ -42,14 +43,14 @@ def moves_of(passage: Passage, owner: Duty | None = None) -> list[tuple[str, Mov
 class Occupancy:
     def __init__(self, site: Site, imposed: bool = True) -> None:
         instance = site.instance
-        self._resources, self._most_jobs = instance.resources, site.rules.max_maint
+        self._resources = instance.resources
         self._platforms = frozenset(site.network.platforms)
         self._times: dict[str, list[int]] = defaultdict(list)
         self._moves: dict[str, list[Move]] = defaultdict(list)
         self._stays: dict[str, dict[int, list[Stay]]] = {name: defaultdict(list) for name in ("", *self._resources)}
         cells = (instance.horizon_end + DAY) // _CELL
         self._room = {yard.name: np.full(cells, yard.capacity or 0) for yard in instance.resources_of("yard")}
-        self.jobs = Counter[int]()
+        self.workshop = Workshop(site.rules.nb_days + 1, site.rules.max_maint)
         for move in instance.imposed_moves if imposed else ():
             a, b = sorted((move.origin, move.destination))
             self._add_move(move.resource, Move(move.time, move.origin is a, (a.index, b.index)))
@@ -64,15 +65,14 @@ class Occupancy:
             self.add_passage(passage, duty)
         for stay in duty.stays:
             self.add_stay(stay)
-        self.jobs.update(_job_days(duty))
+        self.workshop.book(duty.windows)
 
     def release(self, duty: Duty) -> None:
         for passage in duty.passages:
             self.remove_passage(passage, duty)
         for stay in duty.stays:
             self.remove_stay(stay)
-        for day in _job_days(duty):
-            self.jobs[day] -= 1
+        self.workshop.release(duty.windows)
 
     def _add_move(self, group: str, move: Move) -> None:
         at = bisect_left(self._times[group], move.time)
@@ -124,21 +124,21 @@ class Occupancy:
                 if first - gap < time < last + gap:
                     yield time - gap, time + gap, crossing[move[2]], move
 
-    def closed(self, corridor: Corridor, start: int, ignored: Container[Passage | None] = ()) -> int:
-        """The lanes that moves close at one start time."""
-        closed = 0
-        for _, _, lanes, move in self.moves(corridor, start, start):
-            if move[3] not in ignored:
-                closed |= lanes
-        return closed
-
     def spans(self, corridor: Corridor, first: int, last: int, ignored: Container[Passage | None] = ()) -> list[Span]:
         """What closes lanes at start times in [first, last]. A track on the way must be empty."""
-        spans: list[Span] = [each[:3] for each in self.moves(corridor, first, last) if each[3][3] not in ignored]
+        # This is `moves` again, written out because it is the innermost loop of every method.
+        spans: list[Span] = []
+        for crossing in corridor.crossings:
+            times, offset, reach = self._times[crossing.group], crossing.offset, crossing.opposing
+            near = slice(bisect_right(times, first + offset - reach), bisect_left(times, last + offset + reach))
+            for time, from_a, path, passage, owner in self._moves[crossing.group][near]:
+                if passage not in ignored:
+                    gap = crossing.following if from_a == crossing.from_a else reach
+                    spans.append((time - offset - gap, time - offset + gap, crossing[path], owner))
         for offset, duration, tracks in corridor.tracks:
             for track, lanes in tracks.items():
                 for stay in self.stays(track, first + offset, last + offset + duration):
-                    spans.append((stay.enter - offset - duration - 1, stay.exit - offset + 1, lanes))
+                    spans.append((stay.enter - offset - duration - 1, stay.exit - offset + 1, lanes, stay.owner))
         return spans
 
     def conflicts(self, passage: Passage) -> list[Move]:
@@ -170,6 +170,39 @@ class Occupancy:
                 return False
         return length >= 0 and places >= 0
 
+    def obstacles(self, stay: Stay, own: Sequence[Stay] = ()) -> set[Duty | None]:
+        """Duties without which the stay would fit. None stands for a closure, a full yard or too short a track."""
+        if stay.resource in self._room:
+            return set() if self.fits(stay, own) else {None}
+        others = self.stays(stay.resource, stay.enter, stay.exit)
+        others += [other for other in own if other.exit >= stay.enter and other.enter <= stay.exit]
+        owners = {other.owner for other in others if _in_the_way(stay, other)}
+        track = self._resources[stay.resource]
+        length, places = (track.length or math.inf) - stay.length, (track.capacity or math.inf) - stay.units
+        for time in sorted({max(other.enter, stay.enter) for other in others}):
+            there = [other for other in others if other.enter <= time <= other.exit and other.owner not in owners]
+            there.sort(key=lambda other: (other not in own, other.length))
+            while there and (sum([o.length for o in there]) > length or sum([o.units for o in there]) > places):
+                owners.add(there.pop().owner)
+        return owners if length >= 0 and places >= 0 else {None}
+
+    def displaced(self, duty: Duty) -> set[Duty | None]:
+        """The duties that would have to go for this one to be added.
+
+        None stands for what cannot go. A duty that is in its own way is among them.
+        """
+        if not self.workshop.fits(duty.windows):
+            return {None}
+        if any(meet(one, other) for one, other in combinations(duty.passages, 2)):
+            return {duty}
+        owners = {move.owner for passage in duty.passages for move in self.conflicts(passage)}
+        placed: dict[str, list[Stay]] = {}
+        for stay in duty.stays:
+            own = placed.setdefault(stay.resource, [])
+            owners |= self.obstacles(stay, own)
+            own.append(stay)
+        return owners
+
     def has_room(self, duty: Duty) -> bool:
         """Whether a duty's stays and jobs can be added, and its passages agree with each other."""
         placed: dict[str, list[Stay]] = {}
@@ -178,8 +211,7 @@ class Occupancy:
             if not self.fits(stay, own):
                 return False
             own.append(stay)
-        days = _job_days(duty)
-        if any(self.jobs[day] + days.count(day) > self._most_jobs for day in days):
+        if not self.workshop.fits(duty.windows):
             return False
         return not any(meet(one, other) for one, other in combinations(duty.passages, 2))
 
@@ -187,18 +219,22 @@ class Occupancy:
         return self.has_room(duty) and not any(map(self.conflicts, duty.passages))
 
 
+def closed_by(passage: Passage, corridor: Corridor, start: int) -> int:
+    """The lanes of a corridor that a passage closes at this start time."""
+    if start - corridor.headway > passage.end or passage.start - corridor.headway > start + corridor.duration:
+        return 0
+    closed = 0
+    for group, move in moves_of(passage):
+        for crossing in corridor.crossings:
+            gap = crossing.following if move.from_a == crossing.from_a else crossing.opposing
+            if crossing.group == group and abs(start + crossing.offset - move.time) < gap:
+                closed |= crossing[move.path]
+    return closed
+
+
 def meet(one: Passage, other: Passage) -> bool:
     """Whether two passages conflict on a track group."""
-    headway = one.corridor.headway
-    if one.start - headway > other.end or other.start - headway > one.end:
-        return False
-    for group, move in moves_of(other):
-        for crossing in one.corridor.crossings:
-            if crossing.group == group:
-                gap = crossing.following if move.from_a == crossing.from_a else crossing.opposing
-                if abs(one.start + crossing.offset - move.time) < gap and crossing[move.path] >> one.lane & 1:
-                    return True
-    return False
+    return bool(closed_by(other, one.corridor, one.start) >> one.lane & 1)
 
 
 def _in_the_way(one: Stay, other: Stay) -> bool:
@@ -215,9 +251,3 @@ def _in_the_way(one: Stay, other: Stay) -> bool:
 
 def _cells(stay: Stay) -> slice:
     return slice(stay.enter // _CELL, stay.exit // _CELL + 1)
-
-
-def _job_days(duty: Duty) -> list[int]:
-    return [
-        job.start // DAY for block, route in zip(duty.blocks, duty.routes) for job in route.jobs for _ in block.trains
-    ]

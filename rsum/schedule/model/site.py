@@ -33,11 +33,11 @@ class Service:
     ideal_dwell: int = 0
     max_dwell: int = 0
     place: str | None = None
-    slots: tuple[Departure, ...] = ()
+    seats: tuple[Departure, ...] = ()
 
     def start(self, line: Corridor) -> int:
         """When the train enters its arrival or departure sequence."""
-        return self.time if self.slots else self.time - line.duration
+        return self.time if self.seats else self.time - line.duration
 
 
 class Site:
@@ -51,14 +51,14 @@ class Site:
         for members in sorted(self._joint_events(), key=lambda members: members[0].time):
             self.services.append(self._service(members))
         self.sources = [service for service in self.services if service.trains]
-        self.departures = [service for service in self.services if service.slots]
+        self.departures = [service for service in self.services if service.seats]
         self.listed = {
             train: Condition(instance.categories[row.category], row.dbm, row.tbm)
             for rows in (instance.initial_trains, instance.arrival_of_train)
             for train, row in rows.items()
         }
         self.source_of = {train: source for source in self.sources for train in source.trains}
-        self.departure_of = {slot.name: departure for departure in self.departures for slot in departure.slots}
+        self.departure_of = {seat.name: departure for departure in self.departures for seat in departure.seats}
         self.returns_as = {name: arrival.train for name, arrival in instance.linked_arrival.items()}
         self.wished = {instance.arrivals[name].train: departure for name, departure in instance.reuses.items()}
         self.wishing = {departure: train for train, departure in self.wished.items()}
@@ -85,5 +85,5 @@ class Site:
             penalty={p: self.rules.plat_asg_cost * sum(p not in w for w in wishes) for p in self.network.platforms},
             ideal_dwell=first.ideal_dwell,
             max_dwell=min(member.max_dwell for member in members),
-            slots=tuple(member for member in members if isinstance(member, Departure)),
+            seats=tuple(member for member in members if isinstance(member, Departure)),
         )

@@ -34,6 +34,6 @@ def nearby(occupancy: Occupancy, service: Service, random: Random, count: int) -
     if not service.lines:
         return []
     line = random.choice(service.lines)
-    time = service.start(line) + random.choice((0, -service.ideal_dwell if service.slots else service.ideal_dwell))
+    time = service.start(line) + random.choice((0, -service.ideal_dwell if service.seats else service.ideal_dwell))
     moves = {move.passage: move for *_, move in occupancy.moves(line, time - NEAR, time + NEAR) if move.passage}
     return random.sample(list(moves.values()), min(count, len(moves)))

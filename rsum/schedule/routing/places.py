@@ -65,18 +65,26 @@ class Places:
                 return -math.inf
             return self.access[place.name].duration + bias.get(place.kind, 0) + NOISE * random()
 
-        seen, spare = set(), []
+        def with_room(place: Resource) -> Stay | None:
+            if not takes(self.site.instance, place.name, load):
+                return None
+            stay = self._stay(place, load, begin, end)
+            if 0 < (toll := self.timing.stay_price(stay)) < math.inf:
+                taken.append((toll, stay))
+            return None if toll else stay
+
+        seen, spare, taken = set(), [], list[tuple[float, Stay]]()
         for place in sorted((place for place in self.site.places if job in (None, place.job)), key=rank):
             if self.access[place.name] in seen:
                 spare.append(place)
-            elif stay := self._stay(place, load, begin, end):
+            elif stay := with_room(place):
                 seen.add(self.access[place.name])
                 yield stay
-        yield from filter(None, (self._stay(place, load, begin, end) for place in spare))
+        yield from filter(None, map(with_room, spare))
+        yield from (stay for _, stay in sorted(taken, key=lambda priced: priced[0]))
 
-    def _stay(self, place: Resource, load: Load, begin: int, end: int) -> Stay | None:
+    def _stay(self, place: Resource, load: Load, begin: int, end: int) -> Stay:
         corridor, stays = self.access[place.name], end == self.site.instance.horizon_end
         enter, side = begin + corridor.duration, corridor.destination_side
         leave = max(enter, end if stays else end - corridor.duration)
-        stay = Stay(place.name, enter, leave, load.length, load.units, position(enter, side), "" if stays else side)
-        return stay if self.timing.fits(stay) and takes(self.site.instance, place.name, load) else None
+        return Stay(place.name, enter, leave, load.length, load.units, position(enter, side), "" if stays else side)

@@ -1,5 +1,6 @@
 """The steps that every method takes on a board: add a plan, settle linked arrivals, park the trains left over."""
 
+import math
 from random import Random
 
 from milp.budget import Budget
@@ -14,12 +15,12 @@ class Planner:
         self.site, self.board, self.random = site, Board(site), Random(seed)
         self.router = Router(self.board, self.random)
 
-    def route(self, plan: Plan) -> Duty | None:
+    def route(self, plan: Plan, most: float = math.inf, enough: float = 0.0) -> Duty | None:
         """Routes a plan that was made earlier, if its services are still free and its units still suit it."""
         if any(block.source in self.board.duty_of or block.departure in self.board.duty_of for block in plan):
             return None
         renewed = self.board.renewed(plan)
-        duty = renewed and self.router.route(renewed)
+        duty = renewed and self.router.route(renewed, most, enough)
         return duty if duty and duty.cost() < 0 else None
 
     def insert(self, plan: Plan) -> Duty | None:

@@ -90,12 +90,12 @@ class Shunting:
         return Route(passages, tuple(jobs.values())), ready
 
     def _job(self, block: Block, kind: JobType, earliest: int, deadline: int) -> Job | None:
-        """A job on the day that has the most jobs left, among those on which it would end by the deadline."""
-        duration, started = block.job_time(kind), self.timing.layers[0].jobs
+        """A job as early as can be, or else at the start of a later day, if the daily limit allows one."""
+        duration, units, workshop = block.job_time(kind), block.load.units, self.timing.layers[0].workshop
         starts = [earliest, *range((earliest // DAY + 1) * DAY, deadline - duration - JOB_MARGIN, DAY)]
-        start = min(starts, key=lambda start: started[start // DAY])
-        return (
-            Job(kind, start, start + duration)
-            if started[start // DAY] + len(block.trains) <= self.rules.max_maint
-            else None
-        )
+        for start in starts:
+            # The day of a single unit's job is left open until the schedule is written.
+            last = start if units > 1 else starts[-1]
+            if workshop.room(start // DAY, last // DAY) >= units:
+                return Job(kind, start, start + duration)
+        return None

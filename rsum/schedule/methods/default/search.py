@@ -1,147 +1,190 @@
-"""Ruin and recreate under simulated annealing, in which the matching changes along with the routes."""
+"""Simulated annealing on the board. A step routes one train better, or gives a departure another train."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
 
 from milp.budget import Budget
-from rsum.schedule.methods.published.gates import force
-from rsum.schedule.methods.run import accepts
+from rsum.compiled import LARGE, NotCompiled
 from rsum.schedule.model.duty import Duty
 from rsum.schedule.model.site import Service
 from rsum.schedule.routing.candidates import Candidates
-from rsum.schedule.routing.neighbours import blockers, nearby
+from rsum.schedule.routing.ejection import push, reroute
 from rsum.schedule.routing.planner import Planner
 
-WIDTH = 6  # sources offered to a departure
+if TYPE_CHECKING:
+    from rsum.schedule.methods.default.rematch.rematcher import Rematcher
+
+WIDTH = 4  # sources offered to a departure
 PARKING_FROM = 0.8  # the share of the run after which trains may stay to the end
 
-# How often a step starts from a service that lacks a train, takes out trains that pass close by, takes out rivals
-# for the same units, and first offers a duty its old matching.
-WANTING, NEARBY, RIVALS, SAME_MATCHING = 0.6, 0.5, 0.5, 0.4
+# The shares of the steps that fill a gap, and that route a train again. The rest swap trains.
+FILLING, REROUTING = 0.25, 0.5
+FILLING_CHAIN, REROUTING_CHAIN, SWAPPING_CHAIN = 6, 4, 2  # routes in their ejection chains
 
 # Shares of uncovCost. The burdens are added to the objective until late in the run, to save what is scarce.
-HOT, COLD = 0.15, 0.005
+HOT, COLD = 0.04, 0.003
 NOISE = 0.3
-JOB_BURDEN, HOUR_BURDEN, PASSAGE_BURDEN = 0.3, 0.005, 0.03
+JOB_BURDEN = 0.4
+
+
+class Rematch(NamedTuple):
+    """Whether a round begins with a sketch, whether that forgets the present matching, and its time if limited."""
+
+    wanted: bool = False
+    afresh: bool = False
+    seconds: float | None = None
 
 
 class Search:
+    """The default method's work on one board. `share` says how far the run has got, from 0 to 1."""
+
     def __init__(self, planner: Planner) -> None:
         self.planner, self.site, self.board, self.random = planner, planner.site, planner.board, planner.random
-        self.candidates, self._is_open = Candidates(planner.router), planner.router.timing.is_open
-        self._parking = False
+        self.candidates = Candidates(planner.router)
+        self._scale, self._parking = self.site.rules.uncov_cost, False
+        self._rematcher: Rematcher | None = None
 
     def construct(self, budget: Budget) -> None:
         """Covers the departures in order of time, each by its best plan that can be routed."""
         for departure in self.site.departures:
             if budget.spent:
                 break
-            self._cover(departure, tries=4, noise=0)
+            self._cover(departure, chain=0, tries=4, noise=0)
             self.planner.settle()
 
+    def start_rematching(self, budget: Budget) -> bool:
+        """Loads the loop for sketches, if the site is large enough to need it. Returns whether it is ready."""
+        is_large = len(self.site.instance.departures) >= LARGE
+        if self._rematcher is None and is_large and self.site.sources and self._scale:
+            from rsum.schedule.methods.default.rematch.rematcher import Rematcher
+
+            try:
+                self._rematcher = Rematcher(self.planner, self.candidates, budget)
+            except NotCompiled:
+                return False
+        return self._rematcher is not None
+
+    def rematch(self, services: Sequence[Service], order: Rematch, budget: Budget) -> None:
+        """Anneals the matching of these services on a sketch, and routes the result."""
+        if order.wanted and self.start_rematching(budget) and self._rematcher:
+            self._rematcher.rematch(services, order.afresh, budget.within(order.seconds))
+
     def step(self, services: Sequence[Service], share: float) -> None:
-        """Takes out some duties around one of the services, and builds anew. `share` is how far the run has got."""
-        board, before = self.board, self.board.cost
+        """Changes some duties around one of the services, and keeps the change by Metropolis's rule."""
+        board, draw = self.board, self.random.random()
         self._parking = share >= PARKING_FROM
+        temperature = self._scale * (HOT + (COLD - HOT) * share)
+        ceiling = board.cost - temperature * math.log(1 - self.random.random())
         board.journal.clear()
-        if not self._rebuild(self._seed(services)):
-            board.undo()
-            return
-        self._recreate(self.planner.settle())
-        self.planner.settle()
-        changed = [duty for duty, count in Counter(board.journal).items() if count % 2]
-        burden = sum(self._burden(duty) * (1 if duty in board.duties else -1) for duty in changed)
-        rise = board.cost - before + min(1, 4 * (1 - share)) * burden
-        if not accepts(rise, self.site.rules.uncov_cost * (HOT + (COLD - HOT) * share), self.random):
+        if draw < FILLING and (gap := self._gap(services)):
+            changed = self._fill(gap)
+        elif draw < FILLING + REROUTING:
+            changed = self._reroute(self._dear(services), ceiling)
+        else:
+            changed = self._swap(self._dear(services))
+        if changed:
+            self._mend(self.planner.settle(), chain=0)
+            self.planner.settle()
+        if not changed or board.cost + min(1, 4 * (1 - share)) * self._added_burden() > ceiling:
             board.undo()
 
-    def _seed(self, services: Sequence[Service]) -> Service:
-        """A service that is cancelled or only partly covered, or else one whose duty is dear."""
-        for seed in self.random.choices(services, k=20) if self.random.random() < WANTING else ():
-            duty = self.board.duty_of.get(seed)
-            if duty is None and seed in self.candidates.possible:
-                return seed
-            if duty and sum(block.load.units for block in duty.blocks if block.departure is seed) < len(seed.slots):
-                return seed
-        return max(self.random.choices(services, k=3), key=self._regret)
+    def _gap(self, services: Sequence[Service]) -> Service | None:
+        """A departure that lacks a unit or, late in the run, a cancelled train."""
+        for service in self.random.choices(services, k=60):
+            if service not in self.candidates.possible or not (service.seats or self._parking):
+                continue
+            duty = self.board.duty_of.get(service)
+            if duty is None or any(seat not in duty.seats.values() for seat in service.seats):
+                return service
+        return None
+
+    def _dear(self, services: Sequence[Service]) -> Service:
+        return max(self.random.choices(services, k=4), key=self._regret)
 
     def _regret(self, service: Service) -> float:
         """What a service's duty costs beyond the gain of running it."""
         if (duty := self.board.duty_of.get(service)) is None:
             return 0.0
         events = sum(block.load.units for block in duty.blocks) + len(duty.seats)
-        return self.board.duties[duty] + self.site.rules.uncov_cost * events
+        return self.board.duties[duty] + self._scale * events
 
-    def _rebuild(self, seed: Service) -> bool:
-        board, random = self.board, self.random
-        if seed in board.duty_of:
-            ruin = [board.duty_of[seed]]
-        else:
-            ruin = [move.owner for move in blockers(board.occupancy, seed, random) if move.owner]
-            if not ruin and not self._is_open(seed):
-                return False
-        if random.random() < NEARBY:
-            ruin += [move.owner for move in nearby(board.occupancy, seed, random, random.randint(1, 2)) if move.owner]
-        if random.random() < RIVALS:
-            ruin += self._rivals(seed)
-        ruin = list(dict.fromkeys(ruin))
-        for duty in ruin:
-            board.remove(duty)
-        if not (self._cover(seed) if seed.slots else self._use(seed)):
+    def _fill(self, gap: Service) -> bool:
+        if gap.trains:
+            return self._use(gap)
+        return self._recover(gap, self._rivals(gap) if self.random.random() < 0.6 else [], FILLING_CHAIN)
+
+    def _reroute(self, service: Service, ceiling: float) -> bool:
+        duty = self.board.duty_of.get(service)
+        return duty is not None and reroute(self.planner, duty, REROUTING_CHAIN, ceiling)
+
+    def _swap(self, service: Service) -> bool:
+        duty = self.board.duty_of.get(service)
+        if not (departures := [each for each in duty.services if each.seats] if duty else []):
             return False
-        self._recreate(ruin)
-        return True
+        departure = self.random.choice(departures)
+        return self._recover(departure, self._rivals(departure), SWAPPING_CHAIN)
 
-    def _rivals(self, service: Service) -> list[Duty]:
-        """Duties whose source or departure the service could have instead."""
-        others = self.candidates.sources_before(service) if service.slots else self.candidates.departures_after(service)
-        duty_of, reach = self.board.duty_of, self.random.choice((4, 8, 20))
-        duties = list({duty_of[other]: None for other in islice(others, reach) if other in duty_of})
+    def _rivals(self, departure: Service) -> list[Duty]:
+        """One or two duties whose source the departure could have instead."""
+        sources = islice(self.candidates.sources_before(departure), self.random.choice((4, 8, 20)))
+        duties = list({self.board.duty_of[source]: None for source in sources if source in self.board.duty_of})
         return self.random.sample(duties, min(self.random.randint(1, 2), len(duties)))
 
-    def _recreate(self, ruin: Sequence[Duty]) -> None:
+    def _recover(self, departure: Service, rivals: list[Duty], chain: int) -> bool:
+        """Takes out the departure's duty and its rivals, covers the departure first, and then what they leave."""
+        own = self.board.duty_of.get(departure)
+        ruin = list(dict.fromkeys([own, *rivals] if own else rivals))
         for duty in ruin:
-            if self.random.random() < SAME_MATCHING:
-                self.planner.insert(duty.blocks)
-        services = [service for duty in ruin for service in duty.services]
+            self.board.remove(duty)
+        if (lost := self._cover(departure, chain)) is None:
+            return False
+        self._mend(ruin + lost, min(chain, 3))
+        return True
+
+    def _mend(self, ruin: Sequence[Duty], chain: int) -> None:
+        """Finds trains for the departures of these duties, and then uses for the trains that are left."""
+        services, lost = [service for duty in ruin for service in duty.services], []
         self.random.shuffle(services)
         for service in services:
-            if service.slots:
-                self._cover(service)
+            if service.seats:
+                lost += self._cover(service, chain) or []
         for service in services:
             if service.trains:
                 self._use(service)
-        for duty in ruin:
-            if not any(service in self.board.duty_of for service in duty.services):
-                force(self.planner, duty.blocks)
+        if lost:
+            self._mend(lost, chain=0)
 
-    def _cover(self, departure: Service, tries: int = 2, noise: float = NOISE, source: Service | None = None) -> bool:
-        if departure in self.board.duty_of or not self._is_open(departure):
-            return False
-        scale, random = noise * self.site.rules.uncov_cost, self.random.random
-        offers = sorted(self.candidates.offers(departure, WIDTH, source), key=lambda offer: offer[0] + scale * random())
+    def _cover(
+        self, departure: Service, chain: int, tries: int = 2, noise: float = NOISE, source: Service | None = None
+    ) -> list[Duty] | None:
+        """Gives a departure one of its best plans. Returns the duties lost in the ejection chain, or None."""
+        if departure in self.board.duty_of or not (chain or self.planner.router.timing.is_open(departure)):
+            return None
+        offers = self.candidates.offers(departure, WIDTH, source, only_open=not chain)
+        offers.sort(key=lambda offer: offer[0] + noise * self._scale * self.random.random())
         for _, plan in offers[:tries]:
-            if (duty := self.planner.router.route(plan)) and duty.cost() < 0:
-                self.board.add(duty)
-                return True
-        return False
-
-    def _wanting(self, source: Service) -> list[Service]:
-        """A few of the next departures that have no train."""
-        wanting = [each for each in self.candidates.departures_after(source)[:40] if each not in self.board.duty_of][:4]
-        return self.random.sample(wanting, min(2, len(wanting)))
+            if (lost := push(self.planner, plan, chain)) is not None:
+                return lost
+        return None
 
     def _use(self, source: Service) -> bool:
-        """Finds a free source a departure or, late in the run, a place to stay."""
-        if source in self.board.duty_of or not self._is_open(source):
+        """Finds a free source one of the next departures that have no train or, late in the run, a place to stay."""
+        if source in self.board.duty_of or not self.planner.router.timing.is_open(source):
             return False
-        if any(self._cover(departure, tries=1, source=source) for departure in self._wanting(source)):
-            return True
+        wanting = [each for each in self.candidates.departures_after(source)[:40] if each not in self.board.duty_of][:4]
+        for departure in self.random.sample(wanting, min(2, len(wanting))):
+            if self._cover(departure, chain=0, tries=1, source=source) is not None:
+                return True
         return self._parking and self.planner.park(source) is not None
 
+    def _added_burden(self) -> float:
+        changed = [duty for duty, count in Counter(self.board.journal).items() if count % 2]
+        return sum(self._burden(duty) * (1 if duty in self.board.duties else -1) for duty in changed)
+
     def _burden(self, duty: Duty) -> float:
-        hours = sum(stay.units * min(24, (stay.exit - stay.enter) / 3600) for stay in duty.stays)
-        jobs = sum(len(block.jobs) * block.load.units for block in duty.blocks)
-        shares = JOB_BURDEN * jobs + HOUR_BURDEN * hours + PASSAGE_BURDEN * len(duty.passages)
-        return self.site.rules.uncov_cost * shares
+        """What a duty takes of the scarce things: jobs, track and passages."""
+        jobs = sum(window.units for window in duty.windows)
+        return self._scale * JOB_BURDEN * jobs + self.planner.router.price(duty) - duty.platform_cost()

@@ -87,7 +87,7 @@ class Assignment:
                 parts.append([])
                 back = math.inf
             parts[-1].append(departure)
-            back = min([back, *(returning[slot.name].time for slot in departure.slots if slot.name in returning)])
+            back = min([back, *(returning[slot.name].time for slot in departure.seats if slot.name in returning)])
         return parts
 
     def place(self, budget: Budget) -> None:
@@ -102,7 +102,7 @@ class Assignment:
         self._windows.update(_job_windows(plan))
         conditions = self._sketch.board.condition
         for block in plan:
-            slots = list(block.departure.slots if block.departure else ())[:: -1 if block is not plan[0] else 1]
+            slots = list(block.departure.seats if block.departure else ())[:: -1 if block is not plan[0] else 1]
             for train, slot in zip(block.trains, slots):
                 leaving = maintained(conditions[train], block.jobs)
                 if slot.name in self.site.returns_as and serves(leaving, slot):
@@ -167,7 +167,7 @@ class Assignment:
             yield Slot((source, departure), plan[0].load, source.time, departure.time + BUFFER)
             return
         for service in (service for service in services_of(plan) if service.members):
-            enter = service.time - service.ideal_dwell if service.slots else service.time
+            enter = service.time - service.ideal_dwell if service.seats else service.time
             yield Slot((service,), load_at(plan, service), enter, enter + service.ideal_dwell + BUFFER)
 
 

@@ -53,13 +53,13 @@ def _improve(planner: Planner, plans: Sequence[Plan], run: Run) -> None:
 def scheduling_order(planner: Planner, plans: Sequence[Plan]) -> list[Plan]:
     """Immediate departures, linked ones, those with no job, the rest; but none before a plan it is linked to."""
     site = planner.site
-    covering = {slot.name: plan for plan in plans for service in services_of(plan) for slot in service.slots}
+    covering = {seat.name: plan for plan in plans for service in services_of(plan) for seat in service.seats}
     linked_to = {train: covering[name] for name, train in site.returns_as.items() if name in covering}
 
     def priority(plan: Plan) -> tuple[bool, ...]:
         return (
             not all(planner.router.can_turn(block, plan) for block in plan),
-            not any(slot.name in site.returns_as for service in services_of(plan) for slot in service.slots),
+            not any(seat.name in site.returns_as for service in services_of(plan) for seat in service.seats),
             any(block.jobs for block in plan),
         )
 
