@@ -19,9 +19,11 @@ from cases.io.strangers import point_out, strangers_among
 from cases.io.text import Table, parse_table
 from cases.model import limits
 from cases.model.values import unchecked
-from cases.tables.cells import Spelling, clean
+from cases.tables.cells import BLANK, Spelling, clean
+from cases.tables.lookalikes import mend_references
 from cases.tables.numeric_ids import restore_ids
 from cases.tables.schema import PLAN, YARD_RESULT, Column, Kind, Schema
+from cases.tables.totals import is_total
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _TEXTS = (".csv", ".tsv", ".txt")
@@ -69,6 +71,7 @@ class Loader:
                 self.give_up(name, error.problems)
         if any(grid.table.separator is None for grid in self.grids.values()):
             restore_ids(str(path), self._id_columns())
+        mend_references(str(path), self._id_columns())
 
     def records(self, name: str) -> list[Any]:
         """A table's records. A cell that cannot be read is noted as a fault, and gets a value that fails no test."""
@@ -107,9 +110,20 @@ class Loader:
             if not {(each.file, each.row, each.column), (each.file, None, each.column)} & self._unread
         ]
         order = {self.grids[name].table.name: n for n, name in enumerate(self._schemas) if name in self.grids}
-        return InputError(
-            sorted(self.problems + fresh, key=lambda each: (order.get(each.file or "", -1), each.row or 0))
-        )
+        found = self._naming_totals(self.problems + fresh)
+        return InputError(sorted(found, key=lambda each: (order.get(each.file or "", -1), each.row or 0)))
+
+    def _naming_totals(self, problems: list[Problem]) -> list[Problem]:
+        """A row of totals lacks what a record needs. Its faults become one, which says what the row is."""
+        blanks = {(each.file, each.row) for each in problems if each.message == BLANK}
+        totals = {
+            (grid.table.name, row): Problem("looks like a row of totals; delete it", grid.table.name, row, column, text)
+            for grid in self.grids.values()
+            for column, cells in grid.cells.items()
+            for row, text in zip(grid.rows, cells if blanks else ())
+            if (grid.table.name, row) in blanks and is_total(text)
+        }
+        return [each for each in problems if (each.file, each.row) not in totals] + list(totals.values())
 
     def disown(self, name: str, column: str) -> None:
         """Treats a column as one of the planner's own from now on, and forgets its faults."""

@@ -3,13 +3,18 @@
 import re
 from collections.abc import Iterable
 from typing import Any
+from unicodedata import normalize
 
 from cases.model.times import DAY, parse_time
 from cases.model.values import Column, Kind, one_of
 
+BLANK = "must not be blank"
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "ja", "wahr", "waar", "oui", "vrai"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "nein", "nee", "nej", "falsch", "onwaar", "non", "faux"), False
 )
+# By the last word of a column's name: the unit that its cells may repeat, as in "170 m".
+_UNITS = {"m": "m", "km": "km", "min": "min", "minutes": "min", "h": "h"}
+_UNIT_LETTERS = "".join(_UNITS.values()) + " "
 _ESCAPED = re.compile(r"'+[-=+@]")
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ \xa0\u202f\u2009'’]\d{3})+(?:[.,]\d+)?")
 _NUMBER = {
@@ -18,6 +23,7 @@ _NUMBER = {
     )
     for point, group in (".,", ",.")
 }
+_OTHER_MARKS = str.maketrans("−．，", "-.,")
 _ODS_DURATION = re.compile(r"(-?)P(?:(\d{1,4})D)?T(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,8}(?:\.\d+)?)S)?")
 _DAY_ZERO = re.compile(r"(?:1900-01-(\d\d)|(\d\d)[./]01[./]1900|1/(\d\d?)/1900)[ T](.+)")
 
@@ -36,8 +42,6 @@ def clean(cell: str) -> str:
         return cell
     text = cell.strip()
     if not text.isascii():
-        from unicodedata import normalize
-
         text = normalize("NFC", text.strip("\ufeff\u200b").strip())
     return text[1:] if text.startswith("'") and _ESCAPED.match(text) else text
 
@@ -46,7 +50,8 @@ class Spelling:
     """Reads the cells of one table, whose plain numbers settle what its doubtful ones mean."""
 
     def __init__(self, numbers: Iterable[str], times: Iterable[str], separator: str | None) -> None:
-        readings = (_readings(text) for text in set(numbers) if not text.isdigit() and type(text) is str)
+        doubtful = (text for text in set(numbers) if not text.isdigit() and type(text) is str)
+        readings = (_readings(text.rstrip(_UNIT_LETTERS)) for text in doubtful)
         points = {point for found in readings if len(found) == 1 for point in found}
         self.point = next(iter(points)) if len(points) == 1 else None
         # Between commas, 1.200 is this format's own way to write 1.2.
@@ -59,7 +64,7 @@ class Spelling:
             raise ValueError("this formula has no value; mend it, or open the workbook and save it again")
         if not text:
             if column.required:
-                raise ValueError("must not be blank")
+                raise ValueError(BLANK)
             return column.blank
         match column.kind:
             case Kind.ID:
@@ -69,7 +74,7 @@ class Spelling:
             case Kind.TIME:
                 return self._time(text)
             case Kind.NUMBER:
-                number = self._number(text)
+                number = self._number(_without_unit(column, text))
                 return int(number) if number.is_integer() and abs(number) < 1e15 else number
             case Kind.INTEGER:
                 number = self._number(text)
@@ -111,17 +116,25 @@ class Spelling:
         return parse_time(text)
 
 
+def _without_unit(column: Column, text: str) -> str:
+    unit = _UNITS.get(column.name.rpartition("_")[2])
+    if not unit or column.name.startswith("cost") or not text.endswith(unit):
+        return text
+    return text.removesuffix(unit).rstrip()
+
+
 def _choose(text: str, meanings: dict[str, Any], complaint: str) -> Any:
-    if text.casefold() not in meanings:
+    word = normalize("NFKC", text).casefold().removesuffix(".0")  # pandas writes a column of 1 and blank as 1.0
+    if word not in meanings:
         raise ValueError(complaint)
-    return meanings[text.casefold()]
+    return meanings[word]
 
 
 def _readings(text: str) -> dict[str, float]:
     """The number that the text spells with each decimal mark under which it spells one."""
     if len(text) > 100:
         return {}
-    text = text.replace("−", "-")
+    text = text.translate(_OTHER_MARKS)
     if _SPACED.fullmatch(text):
         text = re.sub(r"[^-+\d.,]", "", text)
     return {

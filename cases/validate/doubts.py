@@ -1,19 +1,26 @@
 """Things in a case that break no rule, but are more often a slip than meant."""
 
-import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import islice
+from unicodedata import normalize
 
 from cases.errors import Problem, nearest, quoted
 from cases.model.case import CaseTables, EmptyRun, Trip
 from cases.model.yard import YardTables
+from cases.tables.totals import total_doubts
 from cases.validate.nights import timetable_doubts, yard_time_doubts
 from cases.validate.reach import unserviced_types
+from cases.validate.references import numbered
 from cases.validate.stranded import find_stranded
 
 _MOST = 5
-_TOTAL = re.compile(r"(?i)\b((sub)?tot(al|aal|ale|alt)s?|sum|(zwischen)?summe|gesamt|somme|i alt|razem)\b|[Σ∑]")
+# Names that no table lists, so that a slip in one makes a new name. Each place is a table, a column and its field.
+_FREE_NAMES = {
+    "station": (("tracks", "station", "station"), ("trips", "from", "origin"), ("trips", "to", "destination")),
+    "family": (("unit_types", "family", "family"),),
+    "side": tuple((table, side, side) for table in ("trips", "empty_runs") for side in ("from_side", "to_side")),
+}
 
 
 def misspelt_stations(case: CaseTables) -> list[Problem]:
@@ -35,7 +42,7 @@ def doubts(case: CaseTables) -> Iterator[Problem]:
         return
     if not case.units:
         yield Problem("has no rows, so every trip is cancelled", "units")
-    for kind in (_unserviced_types, _stranded_trips, _idle_places, _idle_cells, timetable_doubts, _totals):
+    for kind in (_twin_names, _unserviced_types, _stranded_trips, _idle_places, _idle_cells, timetable_doubts, _totals):
         found = list(kind(case))
         yield from found[:_MOST]
         if len(found) > _MOST:
@@ -51,12 +58,25 @@ def yard_doubts(yard: YardTables) -> Iterator[Problem]:
 
 
 def _totals(data: CaseTables | YardTables) -> Iterator[Problem]:
-    """Rows that a spreadsheet's sums have left among the records."""
     for table, column in (("tracks", "track"), ("units", "unit"), ("unit_types", "type")):
-        for row, record in enumerate(getattr(data, table), 1):
-            if _TOTAL.search(record.name):
-                fault = f"is read as a {column} of this name; if the row holds totals, delete it"
-                yield Problem(fault, table, row, column, record.name)
+        yield from total_doubts(table, column, (record.name for record in getattr(data, table)))
+
+
+def _twin_names(case: CaseTables) -> Iterator[Problem]:
+    """Names that differ only in case, spacing or a full stop. The rarer one is pointed out, where it first stands."""
+    for kind, places in _FREE_NAMES.items():
+        uses, first_use = Counter[str](), dict[str, tuple[str, int, str]]()
+        for table, column, field in places:
+            for row, name in numbered(getattr(case, table), field):
+                uses[name] += 1
+                first_use.setdefault(name, (table, row, column))
+        spellings = defaultdict(list)
+        for name, _ in uses.most_common():
+            spellings["".join(normalize("NFKC", name).casefold().split()).rstrip(".")].append(name)
+        for usual, *others in spellings.values():
+            for name in others:
+                fault = f"is read as another {kind} than {quoted(usual)}; if they are one, spell them alike"
+                yield Problem(fault, *first_use[name], name)
 
 
 def _served(case: CaseTables) -> set[str]:

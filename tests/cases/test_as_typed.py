@@ -39,6 +39,8 @@ def typed(tmp_path, table="trips", old="", new="", **more):
         (("settings", "10000", "10.000"), "is read as 10; if 10000 is meant"),
         (("settings", "10000", "10.000\ncost_seat,0.5"), "is read as 10; if 10000 is meant"),
         (("trips", "420", "1.200"), "is read as 1.2; if 1200 is meant"),
+        (("unit_types", "seats\nS,42.5,150\nL,84,300", "seats,family\nS,42.5,150,emu\nL,84,300,EMU"), "than 'emu'"),
+        (("trips", "cost_cancel\n", "from_side,to_side\ne,X,Y,5:00,5:30,9,,,north,North\n"), "another side than"),
         (("tracks", "Y,1", "X,Subtotal X,300\nY,1"), "row 4, column track, value 'Subtotal X'"),
     ],
 )
@@ -55,11 +57,30 @@ def test_what_may_be_meant_is_read_with_a_note(tmp_path, caplog, change, words):
         ("trips", "32.5,140,,", "32,140"),
         ("trips", "32.5,140", "32.125,140"),
         ("trips", "cost_cancel", "Remarks"),
+        ("trips", "32.5,420,130", "３２．５ km,420,130m"),
     ],
 )
 def test_what_is_plain_gets_no_note(tmp_path, caplog, change):
     assert cases.read_case(typed(tmp_path, *change)).trips[2].demand == 140
     assert not caplog.text
+
+
+def test_a_row_of_totals_that_is_no_record_is_one_fault(tmp_path):
+    case = typed(tmp_path, "trips", "90,,\n", "90,,\nTotal,,,,,130,770,,\n")
+    assert places(refusal(case)) == [("trips.csv", 6, "trip", "Total")]
+
+
+@pytest.mark.parametrize("cell", ["170 km", "170 min", "m"])
+def test_another_unit_than_the_columns_is_refused(tmp_path, cell):
+    assert places(refusal(typed(tmp_path, "tracks", "Y,1,170", f"Y,1,{cell}"))) == [("tracks.csv", 4, "length_m", cell)]
+
+
+@pytest.mark.parametrize("track", ["2.0", "2E+00", "２"])
+def test_an_id_that_a_program_has_respelt_finds_its_record(tmp_path, caplog, track):
+    units = "unit,type,station,track,position\nS1,S,X,{},1.0\nS2,S,X,,\n"
+    assert cases.read_case(typed(tmp_path, units=units.format(track))).units[0].track == "2"
+    assert f"no track '{track}', so it is read as '2'" in caplog.text
+    assert "no such track" in str(refusal(typed(tmp_path, units=units.format("02"))))
 
 
 def test_a_decimal_comma_that_surely_shifts_its_row_is_refused(tmp_path):

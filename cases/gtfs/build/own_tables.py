@@ -4,12 +4,13 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from cases.errors import InputError, Problem
+from cases.errors import InputError, Problem, note
 from cases.io.lone_table import LoneTable
 from cases.io.output import StrPath
 from cases.model import limits
 from cases.tables import schema
 from cases.tables.schema import Column, Kind, Schema
+from cases.tables.totals import total_doubts
 from cases.validate.ranges import value_problems
 
 TRACKS = schema.TRACKS._replace(
@@ -53,4 +54,7 @@ def read_own(path: StrPath, table: Schema) -> OwnTable:
         raise source.fail(problems)
     if not rows:
         raise InputError(source.locate(Problem("has no rows", table.name)))
+    named_by = next(column.name for column in table.columns if column.field == "name")
+    for doubt in total_doubts(table.name, named_by, (row.name for row in rows)):
+        note(source.locate(doubt))
     return OwnTable(table.name, rows, source)

@@ -1,6 +1,7 @@
 """A feed's files, with errors that say where a bad value is."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -21,6 +22,7 @@ MOST_ROWS = 3_000_000
 """In any table but those of `_LONG_TABLES`, of which only the chosen trips' rows are kept."""
 _LONG_TABLES = ("stop_times", "shapes")
 _MARKER = "stop_times.txt"
+_SCIENTIFIC = re.compile(r"\d(\.\d+)?E\+\d\d")
 _MOST_WRAPPINGS = 3
 _MOST_INNER_ZIPS = 20
 
@@ -176,6 +178,8 @@ def optional(parser: Callable[[str], Value], text: str) -> Value | None:
 def whole(text: str) -> int:
     """A whole number, also as a spreadsheet saves one."""
     digits = text.removesuffix(".0").removesuffix(",0")
+    if not digits.isdecimal() and _SCIENTIFIC.fullmatch(text):
+        digits = f"{float(text):.15g}"
     if not digits.isdecimal() or len(digits) > 18:
         raise ValueError("not a whole number of 0 or more")
     return int(digits)

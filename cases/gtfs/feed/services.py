@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from cases.errors import InputError, quoted
-from cases.gtfs.feed.files import Feed, optional
+from cases.gtfs.feed.files import Feed, optional, whole
 from cases.model.times import DAY
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -128,7 +128,7 @@ def parse_date(text: str) -> date:
 
 
 def _flag(text: str) -> bool:
-    word = text.lower().removesuffix(".0")
+    word = text.lower() if (number := optional(whole, text)) is None else str(number)
     if word not in ("1", "true", "yes", "0", "false", "no", ""):
         raise ValueError("write 1 if the service runs on this weekday, or else 0")
     return word in ("1", "true", "yes")
