@@ -145,9 +145,10 @@ def write_yard(yard: Yard, path: StrPath, overwrite: bool = True) -> None:
     """Writes a folder of CSV tables, or a workbook if `path` ends in .xlsx. `overwrite` is as for `write_case`."""
     if "trips" in map(_table_name, Folder(Path(path)).names):
         raise InputError(Problem("holds a case, which a yard would spoil; choose another folder", str(path)))
+    version = 2 if any(track.cost for track in yard.tracks) else 1
     # A table of an earlier yard in the same folder is emptied, or it would become part of this one.
     sheets = {
-        table.name: sheet(table, getattr(yard, table.name))
+        table.name: sheet(in_format(table, version), getattr(yard, table.name))
         for table in schema.YARD
         if getattr(yard, table.name)
         or not table.optional

@@ -39,6 +39,8 @@ def shunt(
     with Budget(time_limit).catching_interrupt() as budget:
         verdict = decide(depot, budget)
         summary: dict[str, Any] = {"format": YARD_FORMAT, "status": verdict.status, "method": method}
+        if method == "mip":
+            summary["solver"] = solver
         summary["seconds"] = round(budget.elapsed, 6)
         if verdict.failing is not None:
             summary["reason"] = reason_for(yard, depot, order, verdict.failing, budget.within(reason_limit))

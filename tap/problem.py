@@ -42,12 +42,18 @@ class Stay:
 
 @dataclass(frozen=True)
 class Problem:
-    """Park as many of the stays as possible on tracks of these lengths."""
+    """Park as many of the stays as possible on tracks of these lengths.
+
+    `costs`, if given, has each track's cost for a unit parked there. It decides among parkings of equally many units.
+    """
 
     tracks: tuple[float, ...]
     stays: tuple[Stay, ...]
+    costs: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.costs and (len(self.costs) != len(self.tracks) or not all(0 <= c < math.inf for c in self.costs)):
+            raise ValueError(f"each of the {len(self.tracks)} tracks needs a cost of 0 or more, not {self.costs}")
         lengths: dict[int | str, float] = {}
         for stay in self.stays:
             if stay.track is not None and not 0 <= stay.track < len(self.tracks):
@@ -58,10 +64,11 @@ class Problem:
     @cached_property
     def options(self) -> list[list[int]]:
         """For each stay, the tracks that it could use if it were alone."""
-        return [
-            [t for t, room in enumerate(self.tracks) if stay.length <= room + TOLERANCE and stay.track in (None, t)]
-            for stay in self.stays
-        ]
+        fitting = {
+            (length, pin): [t for t, room in enumerate(self.tracks) if length <= room + TOLERANCE and pin in (None, t)]
+            for length, pin in {(stay.length, stay.track) for stay in self.stays}
+        }
+        return [fitting[stay.length, stay.track] for stay in self.stays]
 
     @cached_property
     def order(self) -> list[int]:
@@ -74,7 +81,7 @@ class Problem:
             stay if s == taken else replace(stay, departure=self.stays[taken].departure)
             for s, (stay, taken) in enumerate(zip(self.stays, departures))
         )
-        return Problem(self.tracks, tuple(stays))
+        return replace(self, stays=tuple(stays))
 
     def count_changes(self, departures: Sequence[int]) -> int:
         """How many stays would leave at another time."""
@@ -126,6 +133,7 @@ class Assignment:
     swaps: int = 0
     effort: Effort = Effort()
     changes_bound: int | None = None  # from re-matching: to park this many, so many departures must change
+    cost_bound: float = 0.0  # to park this many, the tracks cost at least so much
 
     @property
     def unparked(self) -> int:

@@ -1,6 +1,8 @@
 """What the lengths alone say, whatever the order of the units and whichever departures they take."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from tap.problem import TOLERANCE, Problem
@@ -14,10 +16,16 @@ def peaks(problem: Problem) -> list[int]:
     return [time for (time, leaves), (_, next_leaves) in pairwise(events) if next_leaves and not leaves]
 
 
-def crowds(problem: Problem) -> Iterator[list[int]]:
-    """The stays present at each peak."""
-    for time in peaks(problem):
-        yield [s for s, stay in enumerate(problem.stays) if stay.arrival <= time <= stay.departure]
+def crowds(problem: Problem) -> Iterator[Counter[float]]:
+    """How many units of each length are present at each peak."""
+    arrivals = [(stay.arrival, False, stay.length) for stay in problem.stays]
+    departures = [(stay.departure, True, stay.length) for stay in problem.stays]
+    present, rising = Counter[float](), False
+    for _, leaves, length in sorted(arrivals + departures):
+        if leaves and rising:
+            yield present.copy()
+        present[length] += -1 if leaves else 1
+        rising = not leaves
 
 
 def usable_lengths(tracks: Sequence[float], lengths: Collection[float]) -> list[float]:
@@ -49,16 +57,18 @@ def overflow(problem: Problem) -> int:
     longest = max(problem.tracks, default=0) + TOLERANCE
     too_long = sum(stay.length > longest for stay in problem.stays)
     rows, most = packings(problem.tracks, {stay.length for stay in problem.stays}), 0
-    for crowd in crowds(problem):
-        lengths = [length for s in crowd if (length := problem.stays[s].length) <= longest]
-        most = max(most, *(_excess((weights[length] for length in lengths), room) for weights, room in rows))
+    for crowd in {tuple(crowd.items()) for crowd in crowds(problem)}:
+        for weights, room in rows:
+            most = max(most, _excess([(weights[length], count) for length, count in crowd if length <= longest], room))
     return too_long + most
 
 
-def _excess(weights: Iterable[float], room: float) -> int:
-    """How many of the weights must go, heaviest first, for the rest to fit."""
-    left = sorted(weights)
-    count, load = len(left), sum(left)
-    while left and load > room + TOLERANCE:
-        load -= left.pop()
-    return count - len(left)
+def _excess(units: list[tuple[float, int]], room: float) -> int:
+    """How many units must go, heaviest first, for the rest to fit. They come as pairs of a weight and a count."""
+    over, gone = sum(weight * count for weight, count in units) - room - TOLERANCE, 0
+    for weight, count in sorted(units, reverse=True):
+        if over <= 0 or not weight:
+            break
+        taken = min(count, math.ceil(over / weight))
+        over, gone = over - taken * weight, gone + taken
+    return gone

@@ -1,5 +1,6 @@
 """Checks a parking against its yard. It shares no logic with the solvers."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
@@ -90,6 +91,11 @@ def _stay_faults(yard: Yard, result: YardResult) -> Iterator[Fault]:
     for track, stays in parked.items():
         yield from _track_faults(stays, rooms[track], lengths)
     yield from misstated(result.summary, {"unparked": sum(not stay.track for stay in result.stays)})
+    if "cost" in result.summary:
+        cost = sum(track.cost * len(parked.get(track.name, ())) for track in yard.tracks)
+        said = result.summary["cost"]
+        if not is_number(said) or not math.isclose(said, cost, rel_tol=1e-9, abs_tol=0.01):
+            yield Fault("summary", f"the summary gives cost as {said}, but the tracks cost {cost:.10g}")
     changed = sum(old.departure != new.departure for old, new in zip(yard.stays, result.stays))
     swaps = result.summary.get("swaps", 0)
     if result.summary and (not is_number(swaps) or changed > 2 * swaps):

@@ -46,10 +46,10 @@ class UnitType(Record, columns=columns.UNIT_TYPES):
 
 
 @dataclass(frozen=True)
-class Track(Record, columns=_without_station(columns.TRACKS)):
+class Track(Record, columns=(*_without_station(columns.TRACKS), *columns.TRACK_COST)):
     """`access` is "lifo" (open at end A only) or "free" (open at A and B). In a yard, `station` is "".
 
-    If there are `types`, only those may stand here.
+    If there are `types`, only those may stand here. `cost` is for each unit parked here, in a yard of stays only.
     """
 
     station: str
@@ -57,6 +57,7 @@ class Track(Record, columns=_without_station(columns.TRACKS)):
     length_m: float
     access: str = "lifo"
     types: tuple[str, ...] = ()
+    cost: float = 0
 
 
 @dataclass(frozen=True)

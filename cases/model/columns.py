@@ -30,6 +30,8 @@ TRACK = (
     Column("length_m", Kind.NUMBER, most=limits.ROOM),
     Column("access", Kind.WORD, "lifo", words=("lifo", "free")),
 )
+TRACK_COST = of_format_2(_cost("cost", 0))
+YARD_TRACK = (*TRACK, *TRACK_COST)
 UNIT = (Column("unit", renamed="name"), Column("type"))
 PLACE = (Column("track", blank=None), Column("position", Kind.INTEGER, None, least=1))
 MOVE = Column("move", Kind.WORD, words=("in", "out"))

@@ -48,7 +48,7 @@ MOVEMENTS = Schema("movements", Movement, columns.MOVEMENT, optional=True)
 STAYS = Schema("stays", Stay, columns.STAY, optional=True)
 YARD = (
     Schema("unit_types", UnitType, columns.TYPE),
-    Schema("tracks", lambda **cells: Track(station="", **cells), columns.TRACK),
+    Schema("tracks", lambda **cells: Track(station="", **cells), columns.YARD_TRACK),
     MOVEMENTS,
     STAYS,
     Schema("units", Unit, (*columns.UNIT, *columns.PLACE), optional=True),

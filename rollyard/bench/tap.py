@@ -1,13 +1,17 @@
 """The track assignment methods side by side: the columns of Haahr and Lusby's Tables 1 to 3."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import tap
 from cases import Yard
 from milp import Budget
 from rollyard.assignment import checked_result, stays_problem
 from rollyard.bench.table import Row, geometric_mean
+from tap import methods
 from tap.problem import Problem
+
+TOY = Problem((2.0, 2.0), tuple(tap.Stay(k % 2, 1.0, k, k + 4) for k in range(4)))
 
 
 def describe(yard: Yard) -> Row:
@@ -26,29 +30,54 @@ def describe(yard: Yard) -> Row:
     }
 
 
-def measure(yard: Yard, methods: Sequence[str], time_limit: float, whole: Budget) -> Iterator[Row]:
-    """Tables 2 and 3: a row for each method, whose parking is checked both before and after swaps.
+class Form(NamedTuple):
+    """A method, as the paper states it or with our additions. It is named like `bap` or `bap-published`."""
+
+    method: str
+    published: bool = False
+
+    @classmethod
+    def named(cls, name: str) -> "Form":
+        """The form that has this name."""
+        return cls(name.removesuffix("-published"), name.endswith("-published"))
+
+    def run(self, problem: Problem, budget: Budget, solver: str | None) -> tap.Assignment:
+        """The method's parking, before the heuristic's swaps."""
+        if self.method == "rematch":
+            return methods.swap_exactly(problem, budget, solver)
+        return methods.solve(problem, budget, self.method, solver, self.published)
+
+
+def measure(
+    yard: Yard, names: Sequence[str], time_limit: float, whole: Budget, solver: str | None = None
+) -> Iterator[Row]:
+    """Tables 2 and 3: a row for each named `Form`, whose parking is checked both before and after swaps.
 
     `gap_pct` is the share of the unparked units that the method did not prove necessary. A run that Ctrl-C cut short
     has no row.
     """
-    for method in methods:
-        _load_engines(method)
+    for name in names:
+        form = Form.named(name)
+        is_rematch = form.method == "rematch"
+        # A toy is solved first, so that no yard's time includes importing an engine.
+        form.run(TOY, Budget(10), solver)
         problem, budget = stays_problem(yard), whole.within(time_limit)
-        found = _run(problem, method, budget)
+        found = form.run(problem, budget, solver)
         seconds, budget = budget.elapsed, whole.within(time_limit)
-        swapped = found if method == "rematch" else tap.swap_units(problem, found, budget)
+        swapped = found if is_rematch else methods.swap(problem, found, budget, solver, form.published)
         swap_seconds = budget.elapsed
         if whole.interrupted:
             return
-        checked_result(yard, found)
+        summary = checked_result(yard, found).summary
         yield {
             "yard": yard.name,
-            "method": method,
+            "method": name,
+            "solver": (solver or "scip") if is_rematch else methods.engine_of(problem, form.method, solver),
             "status": found.status,
             "root": None if found.effort.root is None else round(found.effort.root, 6),
             "unparked": found.unparked,
-            "gap_pct": None if method == "fel" else 100 * (found.unparked - found.bound) / max(found.unparked, 1),
+            **({"cost": summary["cost"]} if "cost" in summary else {}),
+            "gap_pct": None if form.method == "fel" else 100 * (found.unparked - found.bound) / max(found.unparked, 1),
             "columns": found.effort.columns,
             "nodes": found.effort.nodes,
             "depth": found.effort.depth,
@@ -56,29 +85,36 @@ def measure(yard: Yard, methods: Sequence[str], time_limit: float, whole: Budget
             "after_swaps": swapped.unparked,
             "swaps": swapped.swaps,
             "changed": checked_result(yard, swapped).summary["changed_departures"],
-            "swap_seconds": None if method == "rematch" else round(swap_seconds, 4),
+            "swap_seconds": None if is_rematch else round(swap_seconds, 4),
         }
 
 
+def optima(rows: Sequence[Row]) -> dict[object, object]:
+    """The fewest unparked units without swaps, for each yard on which some method proved that."""
+    return {row["yard"]: row["unparked"] for row in rows if row["status"] == "optimal" and row["method"] != "rematch"}
+
+
 def totals(rows: Sequence[Row]) -> list[Row]:
-    """A row for each method. A run that met the time limit counts with the time that it took."""
+    """A row for each method. A run that met the time limit counts with the time that it took.
+
+    `missed_optimum` counts the runs that came to their end above an optimum that another method proved.
+    """
+    fewest = optima(rows)
+    missed = [
+        row["method"]
+        for row in rows
+        if row["status"] == "heuristic" and row["method"] != "rematch"
+        if row["unparked"] != fewest.get(row["yard"], row["unparked"])
+    ]
     return [
         {
             "method": method,
             "yards": len(own := [row for row in rows if row["method"] == method]),
             "proved": sum(row["status"] == "optimal" for row in own),
+            "missed_optimum": missed.count(method),
+            "out_of_time": sum(row["status"] == "time_limit" for row in own),
             "geometric_mean_seconds": geometric_mean(float(str(row["seconds"])) for row in own),
             "all_parked_with_swaps": sum(row["after_swaps"] == 0 for row in own),
         }
         for method in dict.fromkeys(row["method"] for row in rows)
     ]
-
-
-def _run(problem: Problem, method: str, budget: Budget) -> tap.Assignment:
-    return tap.rematch(problem, budget) if method == "rematch" else tap.solve(problem, budget, method)
-
-
-def _load_engines(method: str) -> None:
-    """Solves a toy, so that no yard's time includes importing a solver."""
-    toy = Problem((2.0, 2.0), tuple(tap.Stay(k % 2, 1.0, k, k + 4) for k in range(4)))
-    _run(toy, method, Budget(10))

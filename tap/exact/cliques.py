@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from milp import Vector
+from milp import Budget, Vector
 from tap.problem import Problem
 from tap.room import peaks
 
@@ -17,20 +17,23 @@ class Cliques:
 
     Put p before q if p's arrival is q's or earlier in time, and the same holds for their departures. Among the
     matchings present at one moment, two that are so ordered share a movement or conflict, so a chain is a clique.
-    The heaviest chain is a longest path.
+    The heaviest chain is a longest path, which takes seven times as long with networkx. Listing all maximal cliques
+    instead would not scale, as their number can grow exponentially.
     """
 
     def __init__(self, problem: Problem, matchings: Sequence[Matching]) -> None:
         stays = problem.stays
-        table = np.array([(s, e, stays[s].arrival, stays[e].departure) for s, e in matchings])
+        table = np.array([(s, e, stays[s].arrival, stays[e].departure) for s, e in matchings], int).reshape(-1, 4)
         self.unit, self.leaving, self.arrival, self.departure = table.T.copy()
         self.peaks = peaks(problem)
         self._order = np.lexsort((self.departure, self.arrival))
 
-    def heavier(self, weights: Vector, limit: float) -> Iterator[list[int]]:
-        """For each moment at which there is one, a maximal clique that weighs more than `limit`."""
+    def heavier(self, weights: Vector, limit: float, budget: Budget) -> Iterator[list[int]]:
+        """For each moment at which there is one, a maximal clique that weighs more than `limit`, time allowing."""
         support, seen = self._order[weights[self._order] > 1e-6], set()
         for time in self.peaks:
+            if budget.spent:
+                return
             used = self._present(support, time)
             if weights[used].sum() > limit + 1e-3:
                 chain = self._heaviest_chain(used, weights[used].tolist())

@@ -6,9 +6,9 @@ from functools import partial
 
 from milp import Budget
 from tap.exact.branch_and_price import branch_and_price
-from tap.exact.master import Master, Node
+from tap.exact.master import MOST_STAYS, Master, Node
 from tap.exact.relaxation import Relaxation
-from tap.heuristics.local import TabuSearch, greedy
+from tap.heuristics.local import greedy, improved
 from tap.heuristics.windows import bound_parts, improve_parts
 from tap.problem import Assignment, Effort, Places, Problem, conclude, round_up
 from tap.room import overflow
@@ -26,7 +26,7 @@ def quick(problem: Problem, budget: Budget) -> Assignment:
         return conclude(places, 0, budget)
     bound = overflow(problem)
     if places.count(None) > bound:
-        places = TabuSearch(problem, places).run(min(SHORT * len(places), 1000), bound, budget)
+        places = improved(problem, places, min(SHORT * len(places), 1000), bound, budget)
     return conclude(places, bound, budget)
 
 
@@ -34,6 +34,8 @@ def fast(problem: Problem, budget: Budget, all_or_nothing: bool = False) -> Assi
     """Exact. With `all_or_nothing` it stops as soon as it has proved that some unit cannot be parked."""
     start = quick(problem, budget)
     search = _Search(problem, start.tracks, start.bound, budget, all_or_nothing)
+    if len(problem.stays) > MOST_STAYS:
+        return search.run(search.in_parts, partial(search.tabu, LONG))
     return search.run(search.cliques, search.in_parts, *search.stages(), search.branch)
 
 
@@ -74,7 +76,7 @@ class _Search:
         self.bound = max(self.bound, round_up(relaxation.tighten(self.enough - 1, self._share(2))))
 
     def tabu(self, steps: int) -> None:
-        self.places = TabuSearch(self.problem, self.places).run(steps * self.count, self.bound, self._share(2))
+        self.places = improved(self.problem, self.places, steps * self.count, self.bound, self._share(2))
 
     def in_parts(self) -> None:
         for size in PART_SIZES:
@@ -91,13 +93,13 @@ class _Search:
         self.bound = max(self.bound, round_up(pool.bound if value is None else value))
         if self.unsettled:
             # The columns know which units to leave out, which is what tabu search is slowest to learn.
-            search = TabuSearch(self.problem, pool.spread_over(self.problem))
-            places = search.run(MEDIUM * self.count, self.bound, self._share(2))
+            spread = pool.spread_over(self.problem)
+            places = improved(self.problem, spread, MEDIUM * self.count, self.bound, self._share(2))
             self.places = min(places, self.places, key=lambda places: places.count(None))
 
     def branch(self) -> None:
         def improve(rounded: Places, target: int) -> Places:
-            return TabuSearch(self.problem, rounded).run(SHORT * self.count, target, self.budget)
+            return improved(self.problem, rounded, SHORT * self.count, target, self.budget)
 
         found = branch_and_price(Master(self.problem), self.places, self.budget, self.bound, improve)
         self.places, self.bound, self.effort = found.tracks, found.bound, replace(found.effort, root=None)

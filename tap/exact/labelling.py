@@ -56,11 +56,11 @@ def freling_dominance(one: Label, other: Label, layer: int) -> bool:
     return one.stack.room >= other.stack.room and one.stack.departure <= other.stack.departure
 
 
-class Graph:
+class Layers:
     """The layers for some stays, which come by arrival, and by falling departure where they arrive together."""
 
-    def __init__(self, stays: Sequence[Stay], costs: Sequence[float]) -> None:
-        self.stays, self.costs = stays, costs
+    def __init__(self, stays: Sequence[Stay]) -> None:
+        self.stays = stays
         arrivals = [stay.arrival for stay in stays]
         ranks = {time: rank for rank, time in enumerate(sorted({stay.departure for stay in stays}))}
         self.departures = [ranks[stay.departure] for stay in stays]
@@ -70,6 +70,19 @@ class Graph:
             for k, gone in enumerate(self.gone)
         ]
         self.never = len(ranks)
+
+    def source(self, room: float) -> Label:
+        """The label of an empty track of this length."""
+        empty = Stack(len(self.stays) + 1, self.never, room + TOLERANCE, 0.0, None)  # type: ignore[arg-type]
+        return Label(0.0, empty, 0, ())
+
+
+class Graph(Layers):
+    """Our labelling, which also drops the labels that could not pay even on an endless track."""
+
+    def __init__(self, stays: Sequence[Stay], costs: Sequence[float]) -> None:
+        super().__init__(stays)
+        self.costs = costs
         self.hope = self._completion_bounds()
 
     def _completion_bounds(self) -> list[list[float]]:
@@ -93,9 +106,10 @@ class Graph:
 
         With a `width` only so many labels, the most promising, go on from each layer, and the best may be missed.
         """
-        empty = Stack(len(self.stays) + 1, self.never, room + TOLERANCE, 0.0, None)  # type: ignore[arg-type]
-        labels, finished = [Label(0.0, empty, 0, ())], []
+        labels, finished = [self.source(room)], []
         for layer in range(len(self.stays)):
+            if not layer % 64 and budget.spent:
+                return []
             hope = self.hope[layer + 1]
             finished = self._extend(labels, layer)
             ranked = [(label.cost + hope[label.stack.departure] + label.stack.hope, label) for label in finished]

@@ -9,12 +9,15 @@ import numpy as np
 from milp import Budget, LinearProgram, Model, Vector
 from tap.exact.labelling import Dominance, Graph, corrected_dominance
 from tap.heuristics.local import repaired
-from tap.problem import Places, Problem, round_up
+from tap.objective import Objective
+from tap.problem import Places, Problem
 from tap.room import usable_lengths
 
 EPSILON = 1e-6
 QUICK_WIDTHS = (3, 12)
 COLUMNS_A_TRACK = 2
+# Pricing keeps a number for every pair of stays, and with more than this it would not finish the first node.
+MOST_STAYS = 4000
 
 Sets = list[frozenset[int]]
 
@@ -23,7 +26,7 @@ Sets = list[frozenset[int]]
 class Node:
     """The (stay, track) pairs that branching has forced and barred, and the parent's bound."""
 
-    bound: int
+    bound: float
     forced: tuple[tuple[int, int], ...] = ()
     barred: tuple[tuple[int, int], ...] = ()
 
@@ -38,13 +41,15 @@ class Master:
     Any part of a column is a column, so (27) and (28) can be inequalities, which keeps the duals' signs fixed.
     """
 
+    published = False
+
     def __init__(self, problem: Problem, dominance: Dominance = corrected_dominance, copies: int = 1) -> None:
         """Each of the problem's tracks stands for `copies` equal ones."""
         self.problem, self.dominance, self.copies, self.count = problem, dominance, copies, len(problem.stays)
-        self.bound = 0.0
+        self.objective, self.bound = Objective(problem), 0.0
         model = Model()
-        for column in model.add_columns(np.ones(self.count), upper=math.inf, integer=False):
-            model.add_row([column], lower=1)
+        for column in model.add_columns(np.full(self.count, self.objective.penalty), upper=math.inf, integer=False):
+            model.add_row([column], lower=1, upper=1 if self.published else math.inf)
         model.add_empty_rows(len(problem.tracks), upper=copies)
         self.lp = LinearProgram(model, primal=True, presolve=False)
         self.columns: list[tuple[int, frozenset[int]]] = []
@@ -71,10 +76,10 @@ class Master:
         while self.count and not budget.spent and self.lp.solve(budget) == "optimal":
             value, shares = self.lp.objective, self.lp.values[self.count :]
             self._support = [(shares[c], *self.columns[c]) for c in np.flatnonzero(shares > EPSILON)]
-            if value < EPSILON or 0 < round_up(value) <= node.bound:
+            if value < EPSILON or (not self.published and 0 < self.objective.lifted(value) <= node.bound):
                 return value
             added = self._price(self.lp.duals, forced, usable, budget, at_root=not node.depth)
-            if round_up(self.bound) >= enough:
+            if self.objective.lifted(self.bound) >= enough:
                 return self.bound
             if not added:
                 return None if budget.spent else value
@@ -126,7 +131,9 @@ class Master:
     def _enter(self, node: Node) -> tuple[Sets, Sets]:
         """Switches off the columns that the node's branches rule out."""
         (forced, usable), home = self._choices(node), dict(node.forced)
-        self._add([*enumerate(forced), *((t, stays & usable[t]) for _, t, stays in self._support)])
+        self._add(enumerate(forced))  # these keep the programme feasible
+        if not self.published:
+            self._add((t, stays & usable[t]) for _, t, stays in self._support)
         upper = [0 if s in home else math.inf for s in range(self.count)]
         upper += [math.inf if forced[t] <= stays <= usable[t] else 0 for t, stays in self.columns]
         self.lp.set_bounds(np.arange(len(upper)), 0, upper)
@@ -135,20 +142,26 @@ class Master:
     def _price(self, duals: Vector, forced: Sets, usable: Sets, budget: Budget, at_root: bool) -> int:
         """Adds columns of negative reduced cost, and counts them. The full search runs only if narrow ones fail."""
         prizes = duals[: self.count].tolist()
-        bonus = 1 + sum(map(abs, prizes))  # so large that every path worth having takes all forced stays
-        graphs: dict[tuple[frozenset[int], frozenset[int]], tuple[list[int], Graph]] = {}
-        for must, may in set(zip(forced, usable)):
-            layers = [s for s in self.problem.order if s in must or (s in may and prizes[s] > EPSILON / self.count)]
-            costs = [-prizes[s] - bonus * (s in must) for s in layers]
-            graphs[must, may] = layers, Graph([self.problem.stays[s] for s in layers], costs)
+        # So large that every path worth having takes all forced stays.
+        bonus = 1 + sum(map(abs, prizes)) + self.count * max(self.objective.prices, default=0)
+        kinds = list(zip(forced, usable, self.objective.prices))
+        graphs: dict[tuple[frozenset[int], frozenset[int], float], tuple[list[int], Graph]] = {}
+        for must, may, price in set(kinds):
+            if budget.spent:
+                return 0
+            pays = price + EPSILON / self.count
+            layers = [s for s in self.problem.order if s in must or (s in may and prizes[s] > pays)]
+            costs = [price - prizes[s] - bonus * (s in must) for s in layers]
+            graphs[must, may, price] = layers, Graph([self.problem.stays[s] for s in layers], costs)
         if at_root:
             # The Lagrangian bound, with each track's best path taken as if the track had no end.
-            paths = sum(graphs[key][1].hope[0][-1] for key in zip(forced, usable))
-            self.bound = max(self.bound, sum(min(prize, 1) for prize in prizes) + self.copies * paths)
+            paths = sum(graphs[kind][1].hope[0][-1] for kind in kinds)
+            collected = sum(min(prize, self.objective.penalty) for prize in prizes)
+            self.bound = max(self.bound, collected + self.copies * paths)
         for width in (*QUICK_WIDTHS, None):
             found = []
             for t, room in enumerate(self.problem.tracks):
-                layers, graph = graphs[forced[t], usable[t]]
+                layers, graph = graphs[kinds[t]]
                 below = duals[self.count + t] - bonus * len(forced[t]) - EPSILON
                 for label in graph.paths(room, below, budget, self.dominance, width)[:COLUMNS_A_TRACK]:
                     found.append((t, frozenset(layers[k] for k in label.parked)))
@@ -160,5 +173,6 @@ class Master:
         new = [column for column in dict.fromkeys(columns) if column[1] and column not in self._known]
         self._known.update(new)
         self.columns += new
-        self.lp.add_columns(0, [([*stays, self.count + t], [1] * (len(stays) + 1)) for t, stays in new])
+        costs = [self.objective.prices[t] * len(stays) for t, stays in new]
+        self.lp.add_columns(costs, [([*stays, self.count + t], [1] * (len(stays) + 1)) for t, stays in new])
         return len(new)

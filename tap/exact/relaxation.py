@@ -1,9 +1,7 @@
 """Model (19)-(24) with all tracks merged into one, clique rows for (22), and a choice of departures."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from itertools import takewhile
 
 import numpy as np
 
@@ -35,8 +33,7 @@ class Relaxation:
     def _add_room(self) -> None:
         stays = self.problem.stays
         rows, parked = packings(self.problem.tracks, {stay.length for stay in stays}), None
-        for peak, crowd in enumerate(crowds(self.problem)):
-            present = Counter(stays[s].length for s in crowd)
+        for peak, present in enumerate(crowds(self.problem)):
             for weights, most in rows:
                 if sum(weights[length] * count for length, count in present.items()) > most + TOLERANCE:
                     parked = parked or {length: self._count_parked(length) for length in weights}
@@ -59,7 +56,7 @@ class Relaxation:
 
     def clique_rows(self, point: Vector, budget: Budget) -> list[Row]:
         tracks = len(self.problem.tracks)
-        cliques = takewhile(lambda _: not budget.spent, self.cliques.heavier(point[self.x], tracks))
+        cliques = self.cliques.heavier(point[self.x], tracks, budget)
         return [Row(self.x[clique], np.ones(len(clique)), upper=tracks) for clique in cliques]
 
     def tighten(self, enough: float, budget: Budget) -> float:

@@ -10,7 +10,7 @@ import milp
 from milp import Budget, Row, Separator, Undecided, Vector
 from tap.exact.cliques import Matching
 from tap.exact.fast import fast, quick
-from tap.exact.master import Master, Node
+from tap.exact.master import MOST_STAYS, Master, Node
 from tap.exact.relaxation import Relaxation
 from tap.heuristics.local import greedy
 from tap.heuristics.swaps import count_swaps, swap_units
@@ -21,7 +21,7 @@ MENDING_ROUNDS = 4
 MOST_MATCHINGS = 500_000
 
 
-def rematch(problem: Problem, budget: Budget) -> Assignment:
+def rematch(problem: Problem, budget: Budget, solver: str = "scip") -> Assignment:
     """Logic-based Benders decomposition, started from the swapping heuristic.
 
     The master problem is the `Relaxation` over every possible matching. Each matching that it proposes is given to
@@ -31,7 +31,7 @@ def rematch(problem: Problem, budget: Budget) -> Assignment:
     search = _Search(problem, swap_units(problem, start, budget), budget)
     bound = search.best.bound * search.penalty
     if bound < search.cost(search.best) and not budget.spent:
-        bound = max(bound, search.prove())
+        bound = max(bound, search.prove(solver))
     best = search.best
     unparked = max(best.bound, bound // search.penalty)
     status = "optimal" if bound >= search.cost(best) else unproved(budget)
@@ -48,8 +48,10 @@ class _Search(Separator):
     def cost(self, found: Assignment) -> int:
         return found.unparked * self.penalty + self.problem.count_changes(found.departures)
 
-    def prove(self) -> int:
+    def prove(self, solver: str) -> int:
         """Improves `best`, and returns a lower bound on the cost."""
+        if len(self.problem.stays) > MOST_STAYS:
+            return 0
         self.matchings = list(islice(_possible_matchings(self.problem), MOST_MATCHINGS + 1))
         if len(self.matchings) > MOST_MATCHINGS:
             return 0
@@ -60,7 +62,7 @@ class _Search(Separator):
         if bound < self.cost(self.best):
             cutoff = self.cost(self.best) - 0.5
             solution = milp.solve(
-                self.master.model, "scip", budget=self.budget, cutoff=cutoff, separator=self, light=True
+                self.master.model, solver, budget=self.budget, cutoff=cutoff, separator=self, light=True
             )
             bound = max(bound, round_up(solution.bound))
         return min(bound, self.cost(self.best))
@@ -132,6 +134,6 @@ def _own_where_equal(problem: Problem, departures: Sequence[int]) -> tuple[int, 
     """The same times, with every stay that keeps its time taking its own departure."""
     taken = list(departures)
     for s, stay in enumerate(problem.stays):
-        if problem.stays[taken[s]].departure == stay.departure:
+        if taken[s] != s and problem.stays[taken[s]].departure == stay.departure:
             taken[taken.index(s)], taken[s] = taken[s], s
     return tuple(taken)

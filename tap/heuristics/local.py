@@ -11,6 +11,8 @@ from tap.problem import TOLERANCE, Places, Problem
 
 SAMPLE = 16
 KEMPE_SHARE = 0.35
+# Tabu search keeps bits for every pair of stays. A longer day is only searched in parts.
+MOST_STAYS = 30_000
 
 
 def greedy(problem: Problem) -> Places:
@@ -45,6 +47,13 @@ def bits(mask: int) -> Iterator[int]:
         low = mask & -mask
         yield low.bit_length() - 1
         mask ^= low
+
+
+def improved(problem: Problem, places: Sequence[int | None], steps: int, target: int, budget: Budget) -> Places:
+    """The parking after `TabuSearch.run`, unless there is no time or no memory to set that up."""
+    if budget.spent or len(places) > MOST_STAYS:
+        return tuple(places)
+    return TabuSearch(problem, places).run(steps, target, budget)
 
 
 class TabuSearch:

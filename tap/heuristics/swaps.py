@@ -3,10 +3,11 @@
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from milp.budget import Budget
-from tap.heuristics.local import TabuSearch
+from tap.heuristics.local import improved
 from tap.problem import Assignment, Places, Problem, Stay, fit_together, unproved
 from tap.room import overflow
 
@@ -37,14 +38,28 @@ def swap_units(
     bound, best = overflow(problem), (start.tracks, start.departures)
     steps = min(4 * len(problem.stays), 1000)
     for _ in range(iterations):
-        if depot.places.count(None) <= bound or budget.spent or not (depot.swap_round(budget) or depot.uncross()):
+        if depot.places.count(None) <= bound or budget.spent:
+            break
+        if not (depot.swap_round(budget, depot.on_any_tracks) or depot.uncross(budget)):
             break
         if depot.places.count(None) > bound:
-            depot.places = list(TabuSearch(depot.now, depot.places).run(steps, bound, budget))
+            depot.places = list(improved(depot.now, depot.places, steps, bound, budget))
         if depot.places.count(None) < best[0].count(None):
             best = tuple(depot.places), depot.departures
     depot = _Depot(problem, replace(start, tracks=best[0], departures=best[1]), allowed)
     depot.take_back(budget)
+    status = "optimal" if depot.places.count(None) <= bound else unproved(budget)
+    return Assignment(status, tuple(depot.places), depot.departures, bound, count_swaps(depot.departures), start.effort)
+
+
+def swap_as_published(
+    problem: Problem, start: Assignment, budget: Budget, allowed: Allowed | None = None, iterations: int = ITERATIONS
+) -> Assignment:
+    """Algorithm 1 as printed: both units of a swap stand on one track, no other moves, and each swap parks one more."""
+    depot, bound = _Depot(problem, start, allowed), overflow(problem)
+    for _ in range(iterations):
+        if None not in depot.places or budget.spent or not depot.swap_round(budget, depot.on_one_track):
+            break
     status = "optimal" if depot.places.count(None) <= bound else unproved(budget)
     return Assignment(status, tuple(depot.places), depot.departures, bound, count_swaps(depot.departures), start.effort)
 
@@ -68,9 +83,11 @@ class _Depot:
         self.now = problem.rematched(start.departures)
         self.random = random.Random(0)
 
-    def swap_round(self, budget: Budget) -> bool:
+    def swap_round(self, budget: Budget, swaps_for: Callable[[int], Iterator[Swap]]) -> bool:
         """createSwapPossibilities, rankSwaps and performSwaps. False if no swap could be made."""
-        possibilities = [list(self._possibilities(u)) for u in self._unparked() if not budget.spent]
+        possibilities = [
+            list(takewhile(lambda _: not budget.spent, swaps_for(u))) for u in self._unparked() if not budget.spent
+        ]
         changed: set[int | None] = set()
         for swaps in sorted(possibilities, key=len):
             for u, v, tracks in sorted(swaps, key=lambda swap: len(set(swap.tracks))):
@@ -80,10 +97,10 @@ class _Depot:
                     break
         return bool(changed)
 
-    def uncross(self) -> bool:
+    def uncross(self, budget: Budget) -> bool:
         """Lets an unparked unit and one in conflict with it leave in LIFO order, and unparks both."""
         stays = self.now.stays
-        pairs = [(u, v) for u in self._unparked() for v in self._partners(u)]
+        pairs = [(u, v) for u in self._unparked() if not budget.spent for v in self._partners(u)]
         self.random.shuffle(pairs)
         pairs.sort(
             key=lambda pair: not (stays[pair[0]].blocks(stays[pair[1]]) or stays[pair[1]].blocks(stays[pair[0]]))
@@ -103,21 +120,31 @@ class _Depot:
             before, unparked = (self.departures, self.now), self.places.count(None)
             if self._overlap(s, other) and self._exchange(s, other):
                 lifted = [None if v in (s, other) else t for v, t in enumerate(self.places)]
-                places: Places = TabuSearch(self.now, lifted).run(min(len(lifted) + 10, 100), unparked, budget)
+                places: Places = improved(self.now, lifted, min(len(lifted) + 10, 100), unparked, budget)
                 if places.count(None) <= unparked:
                     self.places = list(places)
                 else:
                     self.departures, self.now = before
 
-    def _possibilities(self, u: int) -> Iterator[Swap]:
+    def on_one_track(self, u: int) -> Iterator[Swap]:
+        """The paper's swaps for u: on each track, with the unit in front as u arrives, or with one that comes later."""
+        stays, partners = self.now.stays, set(self._partners(u))
+        for t in self.problem.options[u]:
+            parked = [s for s in self.now.order if self.places[s] == t]
+            standing = [s for s in parked if stays[s].arrival <= stays[u].arrival <= stays[s].departure]
+            coming = [s for s in parked if stays[s].arrival > stays[u].arrival]
+            for v in (v for v in standing[-1:] + coming if v in partners):
+                others = [stays[s] for s in parked if s != v]
+                if fit_together([*others, *self._exchanged(u, v)], self.problem.tracks[t]):
+                    yield Swap(u, v, (t, t))
+
+    def on_any_tracks(self, u: int) -> Iterator[Swap]:
+        """The swaps for u with any unit, after which one of the two may go to another track."""
         stays, options = self.now.stays, self.problem.options
         for v in self._partners(u):
             if (home := self.places[v]) is None:
                 continue
-            new_u, new_v = (
-                replace(stays[u], departure=stays[v].departure),
-                replace(stays[v], departure=stays[u].departure),
-            )
+            new_u, new_v = self._exchanged(u, v)
             first, last = min(new_u.arrival, new_v.arrival), max(new_u.departure, new_v.departure)
             near: list[list[Stay]] = [[] for _ in self.problem.tracks]
             for s, (stay, t) in enumerate(zip(stays, self.places)):
@@ -130,6 +157,10 @@ class _Depot:
             together = fit_together([*near[home], new_u, new_v], self.problem.tracks[home])
             for tracks in ((a, b) for a in for_u for b in for_v if home in (a, b) and (a != b or together)):
                 yield Swap(u, v, tracks)
+
+    def _exchanged(self, u: int, v: int) -> tuple[Stay, Stay]:
+        one, other = self.now.stays[u], self.now.stays[v]
+        return replace(one, departure=other.departure), replace(other, departure=one.departure)
 
     def _unparked(self) -> list[int]:
         return [s for s, t in enumerate(self.places) if t is None and self.problem.options[s]]

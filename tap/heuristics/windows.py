@@ -31,6 +31,8 @@ def improve_parts(problem: Problem, places: Places, size: int, solve: Solver, bu
     """Re-parks each part that has an unparked unit, with the parked stays that overlap it pinned where they are."""
     best, parts = list(places), _troubled(problem, places, size)
     for done, part in enumerate(parts):
+        if budget.spent:
+            break
         stays, free = [problem.stays[s] for s in part], set(part)
         first, last = min(stay.arrival for stay in stays), max(stay.departure for stay in stays)
         for s, stay in enumerate(problem.stays):
@@ -47,6 +49,8 @@ def bound_parts(problem: Problem, places: Places, size: int, solve: Solver, budg
     """A lower bound: what each part would leave unparked if it had the depot to itself."""
     bound, parts = 0, _troubled(problem, places, size)
     for done, part in enumerate(parts):
+        if budget.spent:
+            break
         alone = Problem(problem.tracks, tuple(problem.stays[s] for s in part))
         bound += solve(alone, tuple(places[s] for s in part), budget.within(budget.left / (len(parts) - done))).bound
     return bound

@@ -43,6 +43,21 @@ def test_the_command_offers_every_method():
     assert tuple(METHODS) == tap_command.METHODS
 
 
+@pytest.mark.parametrize(
+    ("flags", "engine"),
+    [
+        (("--method", "bac1"), "highs"),
+        (("--method", "bac1", "--solver", "scip"), "scip"),
+        (("--rematch", "--solver", "highs"), "highs"),
+        (("--method", "bap", "--solver", "cbc"), "highs"),
+    ],
+)
+def test_the_summary_names_the_engine_that_ran(cli, yard, tmp_path, flags, engine):
+    run = cli("tap", yard(), "--out", tmp_path / "out", *flags)
+    assert (summary(tmp_path / "out")["status"], summary(tmp_path / "out")["solver"]) == ("optimal", engine)
+    assert ("cbc was not used" in run.stderr) == ("cbc" in flags)
+
+
 def test_rematch_reports_its_changes(cli, yard, tmp_path):
     run = cli("tap", yard(), "--out", tmp_path / "out", "--rematch")
     assert "optimal: 3 of 3 stays parked" in run.stdout
@@ -69,6 +84,7 @@ def test_a_unit_longer_than_every_track_is_unparked_with_a_reason(cli, yard, tmp
         ({"stays": STAYS + "D,S,9:00,8:00\n"}, (), "stays.csv, row 5, column departure"),
         ({"stays": None, "movements": "time,move,type\n1:00,in,S\n"}, (), "rollyard tusp"),
         ({}, ("--rematch", "--swap"), "a method of its own"),
+        ({}, ("--published",), "no published form"),
         ({}, ("--swap-iterations", 3), "needs --swap"),
     ],
 )
@@ -88,7 +104,7 @@ def test_no_time_still_gives_a_checked_parking():
 def test_the_benchmark_saves_the_papers_columns(cli, yard, tmp_path):
     run = cli("bench", "tap", yard().parent, "--out", tmp_path / "rows.csv")
     rows = {row["method"]: row for row in csv.DictReader((tmp_path / "rows.csv").read_text().splitlines())}
-    assert list(rows) == list(METHODS)
+    assert list(rows) == [*METHODS, "bac1-published", "bac2-published", "bap-published", "fel-published"]
     wanted = {"stays": "3", "horizon_s": "36000", "root": "1", "unparked": "1", "after_swaps": "0", "swaps": "1"}
     assert wanted.items() <= rows["bap"].items()
     assert (rows["fel"]["status"], rows["fel"]["gap_pct"]) == ("heuristic", "")

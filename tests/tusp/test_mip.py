@@ -4,7 +4,6 @@ from milp import Budget
 from tests.tusp.brute import is_valid, moves, random_depot, shortest_failing
 from tusp.depot import Depot, DepotTrack
 from tusp.mip import matchings
-from tusp.mip import solving as mip
 from tusp.mip.solving import solve_mip
 
 BURIED = Depot((40, 50), (DepotTrack(100),), moves("+0 +1 -0 -1 +0"))
@@ -34,5 +33,5 @@ def test_shortening_is_optional():
 
 def test_no_time_or_too_large_a_model_gives_unknown(monkeypatch):
     assert solve_mip(BURIED, Budget(0)).status == "unknown"
-    monkeypatch.setattr(mip, "MOST_ENTRIES", 1)
+    monkeypatch.setattr(matchings, "MOST_ENTRIES", 1)
     assert solve_mip(BURIED, Budget()).status == "unknown"

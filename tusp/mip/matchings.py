@@ -7,7 +7,7 @@ that bars its type, is closed to either of its moves, or must be cleared while i
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ from tusp.mip.partial_sums import PartialSums
 ENDS: tuple[End, End] = ("A", "B")
 ANY_TRACK = START = -1
 MOST_WRITTEN_OUT = 30_000
+# A larger model would take gigabytes.
+MOST_ENTRIES, MOST_MATCHINGS = 15_000_000, 250_000
 
 
 class Event(NamedTuple):
@@ -53,9 +55,15 @@ class MatchingModel:
         self._arrives = np.array([event.time for event in self.arrivals], dtype=int)
         self._departs = np.array([*(event.time for event in self.departures), np.iinfo(np.int32).max], dtype=int)
         self._units = np.array([event.units for event in self.arrivals], dtype=int)
-        self._matchings = np.array(list(self._possible_matchings()), dtype=int).reshape(-1, 2).T
+        possible = list(islice(self._possible_matchings(), MOST_MATCHINGS + 1))
+        self._matchings = np.array(possible, dtype=int).reshape(-1, 2).T
         self._compact = self.entries() > MOST_WRITTEN_OUT
         self.tracks: list[Variables] = []
+
+    @property
+    def is_too_large(self) -> bool:
+        """If so, the model must not be built."""
+        return self._matchings.shape[1] > MOST_MATCHINGS or self.entries() > MOST_ENTRIES
 
     def entries(self) -> int:
         """About how many entries the matrix has with every row written out."""

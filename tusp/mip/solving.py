@@ -1,12 +1,11 @@
 """The published method: solve model (13)-(18), and solve it again on prefixes to find the shortest that fails."""
 
-from milp import Budget, solve
+from milp import Budget
+from milp.apart import solve_on_time
 from tusp.depot import Depot, Verdict
 from tusp.measure import first_shortage
 from tusp.mip.matchings import MatchingModel
 from tusp.replay import final_contents
-
-MOST_ENTRIES = 15_000_000
 
 
 def solve_mip(depot: Depot, budget: Budget, solver: str = "highs", *, shorten: bool = True) -> Verdict:
@@ -35,9 +34,9 @@ def solve_mip(depot: Depot, budget: Budget, solver: str = "highs", *, shorten: b
 
 def _solve_once(depot: Depot, budget: Budget, solver: str) -> Verdict:
     matchings = MatchingModel(depot)
-    if matchings.entries() > MOST_ENTRIES or any(budget.spent for _ in matchings.build()):
+    if matchings.is_too_large or any(budget.spent for _ in matchings.build()):
         return Verdict("unknown")
-    solution = solve(matchings.model, solver, budget=budget)
+    solution = solve_on_time(matchings.model, solver, budget)
     if solution.values is None:
         return Verdict("infeasible" if solution.status == "infeasible" else "unknown")
     parking = matchings.parking(solution.values)
