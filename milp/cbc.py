@@ -1,8 +1,10 @@
 """CBC, through python-mip. It cannot be interrupted, so it runs in a process that can be ended."""
 
+import math
 import pickle
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -41,6 +43,19 @@ class Cbc:
         if isinstance(answer, Exception):
             raise answer
         return answer, ()
+
+
+@cache
+def why_missing() -> str | None:
+    """Why CBC does not run on this machine, or None if it does. python-mip installs without it on some."""
+    model = Model()
+    model.add_row(model.add_columns([3, 4, 5]), [2, 3, 4], lower=5)
+    try:
+        with Cbc() as cbc:
+            cbc.solve(model, Request(Budget(), 0, 0, math.inf, None, False))
+    except EngineFailure as failure:
+        return str(failure)
+    return None
 
 
 def serve(questions: Iterator[bytes]) -> Iterator[bytes]:
@@ -82,7 +97,7 @@ def _solve(model: Model, request: Request, seconds: float) -> Solution:
     if status in (found.INFEASIBLE, found.INT_INFEASIBLE, found.CUTOFF):
         # CBC can also say so when its preprocessing runs out of time.
         return Solution("stopped") if allowance.spent else Solution("infeasible", bound=cutoff)
-    if status in (found.NO_SOLUTION_FOUND, found.TRUNCATED):
+    if status.name in ("NO_SOLUTION_FOUND", "TRUNCATED"):  # python-mip 1 lacks the second
         return Solution("stopped")
     if status not in (found.OPTIMAL, found.FEASIBLE):
         raise EngineFailure(status.name.lower())

@@ -54,7 +54,18 @@ def solver_option(default: str | None = "scip", about: str = "The MIP engine.") 
     from integration.solving import SOLVERS
 
     engines = click.Choice(SOLVERS, case_sensitive=False)
-    return click.option("--solver", type=engines, default=default, show_default=True, help=about)
+    return click.option("--solver", type=engines, default=default, show_default=True, callback=_runs_here, help=about)
+
+
+def _runs_here(ctx: click.Context, param: click.Parameter, solver: str | None) -> str | None:
+    """A result must not bear the name of an engine for which another stood in throughout."""
+    if solver == "cbc":
+        from milp.cbc import why_missing
+
+        if why := why_missing():
+            cure = "On a Mac it needs macOS 15 or later. Choose scip or highs."
+            raise click.BadParameter(f"CBC does not run on this machine ({why}). {cure}")
+    return solver
 
 
 def gap_option(default: str = "0.1%") -> Decorator:

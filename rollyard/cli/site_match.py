@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from cases.io.replacement import Replacement
-from rollyard.cli.options import PATH, gap_option, time_limit_option
+from rollyard.cli.options import PATH, gap_option, solver_option, time_limit_option
 from rollyard.cli.progress import status_line
 
 METHODS = ("default", "mip", "bap", "assignment", "greedy-ip", "greedy")
@@ -26,7 +26,7 @@ METHODS = ("default", "mip", "bap", "assignment", "greedy-ip", "greedy")
     metavar="MINUTES",
     help="How long an arriving train is busy before it can be maintained or leave.",
 )
-@click.option("--solver", type=click.Choice(("highs", "scip", "cbc")), default="highs", help="For the methods' MIPs.")
+@solver_option("highs", "For the methods' MIPs.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="For the default method's random choices.")
 def command(source: Path, out: Path, time_limit: float, turnaround: int, **options: Any) -> None:
     """Match arriving trains to departures, with their maintenance.

@@ -54,9 +54,18 @@ def test_highs_stands_in_for_a_cbc_that_dies(monkeypatch, caplog):
     assert "cbc failed" in caplog.text
 
 
-@pytest.mark.parametrize(
-    "status", ["ERROR", "UNBOUNDED", "INF_OR_UNBD", "LOADED", "OTHER", "NO_SOLUTION_FOUND", "TRUNCATED"]
-)
+def test_a_command_refuses_cbc_where_it_does_not_run(cli, monkeypatch, tmp_path):
+    assert cbc.why_missing() is None
+    monkeypatch.setattr(cbc, "why_missing", cbc.why_missing.__wrapped__)
+    monkeypatch.setattr(Worker, "send", lambda worker, _: worker._process.kill())
+    done = cli("solve", tmp_path, "--out", tmp_path / "plan", "--solver", "cbc")
+    assert done.exit_code == 2 and "CBC does not run on this machine" in done.stderr
+
+
+ANSWERS = {"OPTIMAL", "FEASIBLE", "INFEASIBLE", "INT_INFEASIBLE", "CUTOFF"}
+
+
+@pytest.mark.parametrize("status", sorted(mip.OptimizationStatus.__members__.keys() - ANSWERS))
 def test_no_status_of_cbc_gives_a_false_bound(monkeypatch, status):
     monkeypatch.setattr(mip.Model, "optimize", lambda *_, **__: mip.OptimizationStatus[status])
     question = pickle.dumps((knapsacks(0)[0], Request(Budget(), 0, 0, math.inf, None, False), 10))
