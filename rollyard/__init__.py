@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from rollyard.assignment import assign_tracks
     from rollyard.explanation.inquiry import explain
     from rollyard.replanning.difference import diff
-    from rollyard.report import write_report, write_yard_report
+    from rollyard.report import write_diff_report, write_report, write_yard_report
     from rollyard.shunting import shunt
     from rollyard.studies.running import study
     from rollyard.studies.starts import end_positions
@@ -89,6 +89,7 @@ __all__ = [
     "solve",
     "study",
     "write_case",
+    "write_diff_report",
     "write_report",
     "write_yard",
     "write_yard_report",
@@ -104,6 +105,7 @@ _HOMES = {
     "assign_tracks": "rollyard.assignment",
     "explain": "rollyard.explanation.inquiry",
     "diff": "rollyard.replanning.difference",
+    "write_diff_report": "rollyard.report",
     "write_report": "rollyard.report",
     "write_yard_report": "rollyard.report",
     "shunt": "rollyard.shunting",

@@ -32,8 +32,8 @@ class Need(NamedTuple):
 class Circulation:
     """A link that breaks a rule is reported and then made anyway, as far as it can be, so that one slip is one fault.
 
-    `empties` has each empty run with its way and its train, `visits` each slot with its unit, and `turns` counts the
-    chosen turns.
+    `empties` has each empty run with its way and its train, `visits` each slot with its unit, `waits` the trains
+    that stand at each station's platforms, and `turns` counts the chosen turns.
     """
 
     def __init__(self, case: Case, plan: PlanTables, trains: Trains, kinds: Kinds) -> None:
@@ -47,7 +47,7 @@ class Circulation:
         self._trips = {trip.name: trip for trip in case.trips}
         self._slots = {slot.name: slot for slot in case.workshop}
         self._rows = {name: row for row, name in enumerate((*self._trips, *self._slots))}
-        self._waits: dict[str, list[Wait]] = defaultdict(list)
+        self.waits: dict[str, list[Wait]] = defaultdict(list)
         # For each trip whose start or end is settled, by what. The others are loose.
         self._comes_from = {unit.trip: "is under way" for unit in case.units if unit.trip}
         self._goes_to: dict[str, str] = {}
@@ -60,7 +60,7 @@ class Circulation:
                 self._turn(self._trips[trip], after)
         self._use_depots()
         self._visit_workshop(plan)
-        self.faults += platform_faults(case, self._waits)
+        self.faults += platform_faults(case, self.waits)
         self.needs.sort()
 
     def _follow_timetable(self) -> None:
@@ -98,7 +98,7 @@ class Circulation:
             if added := [unit for unit in self._trains[trip.name] if unit not in arriving]:
                 self._come_out(added, trip.origin, trip.departure, trip.name, trip.name)
         start, end = min(trip.arrival for trip in before), max(trip.departure for trip in after)
-        self._waits[before[0].destination].append((start, end, before[0].name))
+        self.waits[before[0].destination].append((start, end, before[0].name))
 
     def _turn(self, trip: Trip, name: str) -> None:
         why = self._unavailable(trip.name, self._goes_to) or self._unavailable(name, self._comes_from)
@@ -185,7 +185,7 @@ class Circulation:
         leaves = self._not_before_now(trip.arrival + self._station(trip.destination).turn_seconds)
         if (run.origin, run.departure) != (trip.destination, leaves):
             self._empty_fault(run, f"must leave {trip.destination} at {format_time(leaves, True)}, after {trip.name}")
-        self._waits[trip.destination].append((trip.arrival, leaves, trip.name))
+        self.waits[trip.destination].append((trip.arrival, leaves, trip.name))
         return turned(self._trains[trip.name], trip.to_side == way.from_side)
 
     def _arrive_empty(self, trip: Trip, run: EmptyTrain, way: EmptyRun) -> Train:
@@ -198,7 +198,7 @@ class Circulation:
             self._choose(trip, run.arrival, run.name)
         elif run.arrival != latest:
             self._empty_fault(run, f"must arrive at {format_time(latest, True)}, turn_min before {trip.name}")
-        self._waits[trip.origin].append((run.arrival, trip.departure, trip.name))
+        self.waits[trip.origin].append((run.arrival, trip.departure, trip.name))
         return turned(self._trains[trip.name], way.to_side == trip.from_side)
 
     def _use_depots(self) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from cases.check.circulation import Circulation
 from cases.check.depots import Depots, Standing
 from cases.check.faults import CENT, Fault, is_number, misstated
 from cases.check.maintenance import HOUR, limited_work, maintenance_faults, repeat_faults
+from cases.check.stops import Wait
 from cases.check.trains import Kinds, Trains, known_trains, train_faults
 from cases.model.case import Settings, UnitType
 from cases.plan import Plan
@@ -27,7 +28,8 @@ class Audit:
     `costs` has the parts cancel, seats, km, moves, targets and units; for a case of format 2 also empty (with those
     runs' km), visits and changes. `missing_seats` is by trip, both classes together, and `missed_targets` by
     (station, type). `empty_km` counts a train's km once, whatever its units. `turns` counts the chosen ones, without
-    transfers, and `changed` names the trips whose types differ from `planned`.
+    transfers, and `changed` names the trips whose types differ from `planned`. `waits` has, by station, each
+    train that stands at a platform: from when, until when, and the trip that it waits after or for.
     """
 
     faults: tuple[Fault, ...]
@@ -43,6 +45,7 @@ class Audit:
     turns: int = 0
     visits: int = 0
     changed: tuple[str, ...] = ()
+    waits: Mapping[str, Sequence[Wait]] = field(default_factory=dict, repr=False)
 
     @property
     def valid(self) -> bool:
@@ -114,6 +117,7 @@ def _priced(case: Case, trains: Trains, kinds: Kinds, circulation: Circulation, 
         turns=circulation.turns,
         visits=len(circulation.visits),
         changed=changed,
+        waits=dict(circulation.waits),
     )
 
 

@@ -11,6 +11,8 @@ from rollyard.cli.options import PATH, table_option
 from rollyard.replanning.belonging import read_plan_of
 from rollyard.replanning.difference import Change, diff
 from rollyard.replanning.words import clock, cost_table, instruction, table, tally
+from rollyard.report import write_diff_report
+from rollyard.report.page import check_page
 
 
 @click.command()
@@ -18,16 +20,19 @@ from rollyard.replanning.words import clock, cost_table, instruction, table, tal
 @click.argument("old", metavar="PLAN", type=PATH)
 @click.argument("new", metavar="PLAN", type=PATH)
 @table_option
-def command(source: Path, old: Path, new: Path, out: Path | None) -> None:
+@click.option("--report", type=PATH, metavar="FILE.html", help="Also draw both plans side by side, as a web page.")
+def command(source: Path, old: Path, new: Path, out: Path | None, report: Path | None) -> None:
     """Compare two plans of a case: their costs, and the trips, turns, empty runs and tracks that differ.
 
     The changes lead from the first plan to the second. The exit status is 0 whether or not they differ.
     """
     if out:
         check_table_path(out)
+    if report:
+        check_page(report)
     case = cases.read_case(source)
     plans = read_plan_of(case, old), read_plan_of(case, new)
-    difference = diff(case, *plans)
+    difference = write_diff_report(case, *plans, report) if report else diff(case, *plans)
     for path, audit in (old, difference.old), (new, difference.new):
         if not audit.valid:
             broken = counted(len(audit.faults), "broken rule")
@@ -39,6 +44,8 @@ def command(source: Path, old: Path, new: Path, out: Path | None) -> None:
     click.echo(f"\nDifferences: {tally(difference.changes)}")
     if out:
         save_table([_row(change) for change in difference.changes], out)
+    if report:
+        click.echo(f"Wrote {report}")
 
 
 def _row(change: Change) -> dict[str, str]:

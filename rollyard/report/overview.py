@@ -1,37 +1,22 @@
 """The top of a page: the headline figures, the cost's parts, and whatever needs attention."""
 
 from collections.abc import Mapping, Sequence, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from cases import Audit, Case, Fault, Plan, Trip, Yard, YardResult
-from cases.check.faults import is_number
+from cases import Fault, Yard, YardResult
 from cases.model.times import format_time
-from cases.model.words import amount, counted
-from integration.result import relative_gap
-
-STATUS = {
-    "optimal": ("Optimal", "no plan is cheaper"),
-    "within_gap": ("Within the gap", "proved close to the best"),
-    "time_limit": ("Time limit", "the best plan in the time given"),
-    "interrupted": ("Interrupted", "the best plan until then"),
-    "heuristic": ("Heuristic", "the method ran to its end"),
-}
-COST_PARTS = {
-    "cancel": "Cancelled trips",
-    "seats": "Missing seats",
-    "km": "Unit km",
-    "moves": "Depot moves",
-    "targets": "Missed targets",
-    "units": "Units",
-}
+from cases.model.words import counted
 
 
 class Figure(NamedTuple):
+    """A headline figure. A `bad` one is set apart. `was` is its value in an older plan."""
+
     label: str
     value: str
     note: str = ""
     bad: bool = False
+    was: str = ""
 
 
 class Item(NamedTuple):
@@ -39,55 +24,56 @@ class Item(NamedTuple):
 
     text: str
     target: Mapping[str, Any] = {}
+    note: str = ""
 
 
 class Concern(NamedTuple):
+    """A list of what needs attention, for one cause."""
+
     title: str
     items: Sequence[Item]
     bad: bool = False
 
 
+class CostRow(NamedTuple):
+    """A part of the cost, and in words the quantity that it prices."""
+
+    label: str
+    quantity: str
+    cost: float
+
+
+class DepotFill(NamedTuple):
+    """The most `metres` of units that a depot ever holds, in its `room`.
+
+    `when` is the `time` in words. At the start there is no `time`.
+    """
+
+    station: str
+    metres: float
+    room: float
+    time: int | None = None
+    when: str = "at the start"
+
+    @property
+    def share(self) -> float:
+        """Of the depot's length of track."""
+        return self.metres / self.room if self.room else 0
+
+
 @dataclass(frozen=True)
 class Overview:
+    """`all_clear` is shown if nothing needs attention."""
+
     figures: Sequence[Figure]
     concerns: Sequence[Concern]
-    costs: Mapping[str, float] = field(default_factory=dict)
+    costs: Sequence[CostRow] = ()
     all_clear: str = ""
-
-
-def plan_overview(case: Case, plan: Plan, audit: Audit) -> Overview:
-    trips = {trip.name: trip for trip in case.trips}
-    cancelled = [trips[name] for name in audit.cancelled if not _is_optional(trips[name], case)]
-    left_out = len(audit.cancelled) - len(cancelled)
-    not_run = f"{len(cancelled):,} cancelled" + (f", {counted(left_out, 'empty run')} not needed" if left_out else "")
-    figures = [
-        _status(plan.summary, audit.faults),
-        Figure("Cost", amount(audit.cost), "as the plan stands" if audit.faults else "recomputed by the checker"),
-        _gap(plan.summary, audit),
-        Figure("Units used", f"{audit.units:,} of {len(case.units):,}", _running(plan)),
-        Figure("Trips run", f"{len(trips) - len(audit.cancelled):,} of {len(trips):,}", not_run, bool(cancelled)),
-    ]
-    short = sorted(audit.missing_seats.items(), key=lambda pair: -pair[1])
-    concerns = [
-        _broken(audit.faults),
-        Concern(counted(len(cancelled), "cancelled trip"), [_trip_item(trip) for trip in cancelled]),
-        Concern(
-            f"{counted(sum(audit.missing_seats.values()), 'missing seat')} on {counted(len(short), 'trip')}",
-            [_trip_item(trips[name], f": {amount(seats)} short") for name, seats in short],
-        ),
-        Concern(
-            counted(len(audit.missed_targets), "missed target") + ": the day cannot repeat" * case.settings.cyclic,
-            [
-                Item(f"{station} ends {counted(units, 'unit')} of type {kind} short", {"station": station})
-                for (station, kind), units in audit.missed_targets.items()
-            ],
-        ),
-    ]
-    costs = {label: audit.costs[part] for part, label in COST_PARTS.items()}
-    return Overview(figures, concerns, costs, "No trip is cancelled, no seat is missing and every target is met.")
+    depots: Sequence[DepotFill] = ()
 
 
 def yard_overview(yard: Yard, result: YardResult, faults: Sequence[Fault]) -> Overview:
+    """The top of a parking's page."""
     rows, claim, reason = result.stays or result.movements, result.summary.get("status"), result.summary.get("reason")
     unparked = [stay for stay in result.stays if not stay.track]
     missing = not rows and claim in ("infeasible", "unknown")
@@ -103,7 +89,7 @@ def yard_overview(yard: Yard, result: YardResult, faults: Sequence[Fault]) -> Ov
     ]
     swapped = [new for old, new in zip(yard.stays, result.stays) if old.departure != new.departure]
     concerns = [
-        _broken(faults),
+        broken(faults),
         Concern("Why", [Item(str(reason.get("message")))] if isinstance(reason, dict) else [], True),
     ]
     for noun, stays in (("unparked unit", unparked), ("changed departure", swapped)):
@@ -118,44 +104,17 @@ def yard_overview(yard: Yard, result: YardResult, faults: Sequence[Fault]) -> Ov
     return Overview(figures, concerns, all_clear="No parking was found." if missing else "Every unit has a track.")
 
 
-def _status(summary: Mapping[str, Any], faults: Sequence[Fault]) -> Figure:
-    """The solver's word is repeated only for a plan that the checker finds to be as its summary says."""
-    if any(fault.rule != "summary" for fault in faults):
-        return invalid(faults)
-    if faults:
-        return Figure("Status", "Changed", "keeps the rules; its summary is out of date", True)
-    return Figure("Status", *STATUS.get(str(summary.get("status")), ("Valid", "keeps every rule")))
-
-
 def invalid(faults: Sized) -> Figure:
+    """The status of a result that breaks rules."""
     return Figure("Status", "Invalid", counted(len(faults), "broken rule"), True)
 
 
-def _gap(summary: Mapping[str, Any], audit: Audit) -> Figure:
-    if audit.faults or not is_number(summary.get("bound")):
-        return Figure("Gap", "unknown", "no bound is known for this plan")
-    gap = 0 if summary.get("status") == "optimal" else relative_gap(audit.cost, summary["bound"])
-    return Figure("Gap", "< 0.01%" if 0 < gap < 1e-4 else f"{amount(100 * gap)}%", f"bound {amount(summary['bound'])}")
-
-
-def _running(plan: Plan) -> str:
-    idle = {row.unit for row in plan.start}.difference(*plan.trains.values())
-    return f"{len(idle):,} of them with no trip" if idle else ""
-
-
-def _broken(faults: Sequence[Fault]) -> Concern:
+def broken(faults: Sequence[Fault]) -> Concern:
+    """The checker's faults, each leading to where it is."""
     items = [Item(str(f), {name: getattr(f, name) for name in ("unit", "trip", "station", "time")}) for f in faults]
     return Concern(counted(len(faults), "broken rule"), items, True)
 
 
-def _is_optional(trip: Trip, case: Case) -> bool:
-    price = case.settings.cost_cancel if trip.cost_cancel is None else trip.cost_cancel
-    return not (price or trip.demand or trip.demand_first)
-
-
-def _trip_item(trip: Trip, more: str = "") -> Item:
-    return Item(f"{trip.name}, {_clock(trip.departure)} {trip.origin} to {trip.destination}{more}", {"trip": trip.name})
-
-
 def _clock(time: int) -> str:
+    """As the files write it, without seconds that are zero."""
     return format_time(time, short=True)

@@ -32,7 +32,12 @@ def write_page(path: StrPath, template: str, summary: Mapping[str, Any] | None =
     `summary` is that of the result which the page draws.
     """
     check_page(path)
-    write_file(path, _environment().get_template(template).render(context, stamp=stamp(summary or {})))
+    write_file(path, render_page(template, summary, **context))
+
+
+def render_page(template: str, summary: Mapping[str, Any] | None = None, **context: Any) -> str:
+    """The text that `write_page` writes."""
+    return _environment().get_template(template).render(context, stamp=stamp(summary or {}))
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import Any
 
 from cases.io.output import StrPath
 from cases.model.words import amount, counted
-from rollyard.report.overview import Concern, Figure, Item, Overview, invalid
+from rollyard.report.overview import Concern, CostRow, Figure, Item, Overview, invalid
 from rollyard.report.page import write_page
 from rollyard.site_schedule import PARTS
 from rsum import Instance
@@ -107,5 +107,5 @@ def _overview(instance: Instance, audit: Audit, trains: Any, phase: str) -> Over
     }
     concerns = [Concern(counted(len(faults), "broken rule"), faults, True)]
     concerns += [Concern(counted(len(items), noun), items) for noun, items in lists.items()]
-    costs = {PARTS[part].capitalize(): cost for part, cost in audit.costs.items()}
+    costs = [CostRow(PARTS[part].capitalize(), "", cost) for part, cost in audit.costs.items()]
     return Overview(figures, concerns, costs, "Every train is scheduled and every departure is covered.")

@@ -4,7 +4,22 @@ from dataclasses import replace
 from pathlib import Path
 
 import cases
-from cases import Case, Move, Plan, Settings, Start, Track, Trip, Unit, UnitType
+from cases import (
+    Case,
+    EmptyRun,
+    EmptyTrain,
+    Move,
+    Plan,
+    Settings,
+    Start,
+    Station,
+    Track,
+    Trip,
+    Unit,
+    UnitType,
+    Visit,
+    WorkshopSlot,
+)
 from cases.model.times import parse_time
 
 EXAMPLES = Path(cases.__file__).parent / "examples"
@@ -49,6 +64,50 @@ def coupling_day(name=str):
         {name("out"): (long, short), name("back"): (long,), name("extra"): (name("X"),), name("late"): (short,)},
         (Start(short, west, one, 1), Start(long, west, one, 2), Start(name("X"), east, one, 1)),
         tuple(Move(parse_time(time), at, one, unit, way, name(run), end) for time, at, unit, way, run, end in moves),
+    )
+    return case, plan
+
+
+def shuttle_with_a_yard(name=str, driver="A", mended="B"):
+    """One unit pulls out of the yard, turns at Eastgate and pulls in. The other visits the workshop.
+
+    No train can reach the trip `lost`.
+    """
+    west, east, yard, kind, slot = map(name, ("Westbury", "Eastgate", "North Yard", "emu", "slot"))
+    up, down, lost, driver, mended = map(name, ("up", "down", "lost", driver, mended))
+    track = {name("A"): name("1"), name("B"): name("2")}
+    case = Case(
+        (UnitType(kind, 80, 200),),
+        [Track(yard, each, 100) for each in track.values()],
+        [Unit(unit, kind) for unit in track],
+        (
+            trip(up, west, east, "6:00", "7:00", 20),
+            trip(down, east, west, "7:20", "8:20", 20),
+            trip(lost, east, west, "5:00", "6:00", 20),
+        ),
+        (Station(west, turn_min=5), Station(east, platforms=2)),
+        settings=Settings(free_turns=True, cost_empty_km=5),
+        name=name("shuttle"),
+        empty_runs=(EmptyRun(yard, west, 10, 3), EmptyRun(west, yard, 10, 3)),
+        workshop=(WorkshopSlot(slot, yard, parse_time("6:30"), parse_time("8:00"), cost=7),),
+    )
+    empties = (
+        EmptyTrain(name("E1"), yard, west, parse_time("5:45"), parse_time("5:55"), (driver,), before=up),
+        EmptyTrain(name("E2"), west, yard, parse_time("8:25"), parse_time("8:35"), (driver,), after=down),
+    )
+    moves = [
+        ("5:45", driver, "out", name("E1")),
+        ("6:30", mended, "out", slot),
+        ("8:00", mended, "in", slot),
+        ("8:35", driver, "in", name("E2")),
+    ]
+    plan = Plan(
+        {up: (driver,), down: (driver,), lost: ()},
+        tuple(Start(unit, yard, track[unit], 1) for unit in track),
+        tuple(Move(parse_time(time), yard, track[unit], unit, way, run) for time, unit, way, run in moves),
+        next={up: down},
+        empties=empties,
+        visits=(Visit(slot, mended),),
     )
     return case, plan
 

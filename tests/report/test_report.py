@@ -3,21 +3,17 @@ from dataclasses import replace
 import pytest
 
 from cases import Target, check_plan
-from rollyard.report.lines import lines, station_places
-from rollyard.report.overview import plan_overview
+from rollyard.report.codes import station_codes
+from rollyard.report.figures import depot_fills, plan_overview
 from rsum import write_instance
 from rsum.generate import generate_site
 from rsum.schedule import Schedule
-from tests.report.samples import EXAMPLES, TINY, coupling_day, trip
+from tests.report.samples import EXAMPLES, TINY, coupling_day, shuttle_with_a_yard, trip
 
 
 def overview(case, plan):
-    found = plan_overview(case, plan, check_plan(case, plan))
+    found = plan_overview(case, plan, check_plan(case, plan), {})
     return {figure.label: figure.value for figure in found.figures}, [c.title for c in found.concerns if c.items]
-
-
-def order(*trips):
-    return [station for station, _ in lines(trips)[0]["stations"]]
 
 
 def test_the_overview_names_what_needs_attention():
@@ -28,37 +24,44 @@ def test_the_overview_names_what_needs_attention():
     )
     case = replace(case, trips=case.trips + more, targets=(Target("East", "long", 1),))
     figures, concerns = overview(case, replace(plan, trains={**plan.trains, "lost": (), "empty": ()}))
-    assert concerns == ["1 cancelled trip", "50 missing seats on 1 trip", "1 missed target"]
-    assert (figures["Cost"], figures["Trips run"]) == ("118,030", "4 of 6")
+    assert concerns == ["1 cancelled trip", "1 missed target", "50 missing seats on 1 trip"]
+    assert (figures["Cost"], figures["Trips cancelled"]) == ("118,030", "1")
 
 
 def test_a_status_and_a_gap_are_shown_only_while_the_summary_holds():
     case, plan = coupling_day()
     summary = {"status": "within_gap", "cost": 8030, "bound": 7227, "units": 3, "cancelled": 0}
-    for change, shown in [({}, ("Within the gap", "10%")), ({"cost": 8000}, ("Changed", "unknown"))]:
-        figures, _ = overview(case, replace(plan, summary=summary | change))
-        assert (figures["Status"], figures["Gap"]) == shown
+    for change, shown in [({}, "Within 10%"), ({"bound": 8029.9}, "Within 0.01%"), ({"cost": 8000}, "Changed")]:
+        assert overview(case, replace(plan, summary=summary | change))[0]["Status"] == shown
     assert overview(case, replace(plan, summary=summary, moves=()))[0]["Status"] == "Invalid"
 
 
-def test_stations_stand_at_their_distances():
-    trips = [trip("1", "A", "C", "6:00", "7:00", 50), trip("2", "A", "B", "6:00", "7:00", 20)]
-    assert station_places([*trips, trip("3", "C", "B", "6:00", "7:00", 30)]) == {"A": 0, "B": 20, "C": 50}
+def test_the_first_screen_keeps_quantities_and_costs_apart():
+    case, plan = shuttle_with_a_yard()
+    found = plan_overview(case, plan, check_plan(case, plan), {})
+    assert found.costs == [
+        ("Fleet", "2 units", 0),
+        ("Running trips", "40 unit km", pytest.approx(4)),
+        ("Running empty", "6 train km", pytest.approx(30.6)),
+        ("Shunting", "4 moves", 4000),
+        ("Workshop", "1 visit", 7),
+        ("Trips not run", "1 trip", 100_000),
+    ]
+    assert found.figures[2][:3] == ("Empty running", "6 km", "2 runs, 13.0% of all train km")
 
 
-def test_running_times_stand_in_for_missing_km():
-    trips = [trip("1", "A", "B", "6:00", "6:10", 0), trip("2", "B", "C", "6:00", "6:30", 0)]
-    assert lines(trips)[0]["stations"] == [("A", 0), ("B", 0.25), ("C", 1)]
+def test_a_depot_is_measured_when_it_is_fullest():
+    assert depot_fills(*coupling_day()) == [
+        ("West", 150, 200, None, "at the start"),
+        ("East", 100, 150, 7 * 3600, "at 07:00"),
+    ]
 
 
-@pytest.mark.parametrize(("turns", "stations"), [(True, ["A", "C", "B"]), (False, ["A", "B", "C"])])
-def test_a_train_that_turns_goes_back_the_way_it_came(turns, stations):
-    there = trip("1", "A", "B", "6:00", "7:00", 50, next="2", turns=turns)
-    assert order(there, trip("2", "B", "C", "7:00", "8:00", 20)) == stations
-
-
-def test_routes_that_never_meet_are_kept_apart():
-    assert order(trip("1", "A", "B", "6:00", "7:00"), trip("2", "C", "D", "6:00", "7:00")) == list("ABCD")
+def test_every_station_gets_a_code_of_its_own():
+    names = ["Marl", "Marlow", "Market", "Marsh", "MAR", "San Jose Diridon", "30th Street", "- - - -", "+ + + +"]
+    codes = station_codes(names)
+    assert len(set(codes.values())) == len(names)
+    assert [codes[name] for name in ("Marl", "San Jose Diridon", "30th Street")] == ["Marl", "SJD", "30S"]
 
 
 def test_solve_and_report_write_the_same_page(cli, tmp_path):

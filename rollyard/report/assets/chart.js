@@ -1,7 +1,7 @@
-// A chart on the shared time axis. Shapes of one style are joined into one path, which keeps 10,000 trips quick.
+// A chart on the shared time axis. Shapes of one style are joined into one path, which keeps it quick.
 
 const GUTTER = 130;
-const TICKS = [60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
+const AXIS_HEIGHT = data.inDays ? 32 : 18;
 
 const rounded = (value) => Math.round(value * 10) / 10;
 const polyline = (points) => "M" + points.map(([x, y]) => `${rounded(x)} ${rounded(y)}`).join("L");
@@ -13,36 +13,70 @@ const SYMBOLS = {
   down: ["hollow", "m0 5l4.5 -8h-9z"],
   dot: ["solid", "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0 -6 0"],
   ring: ["hollow", "m-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0 -5 0"],
+  diamond: ["solid", "m0 -6l5 6l-5 6l-5 -6z"],
   fault: ["fault", "m0 -3l4 -4l3 3l-4 4l4 4l-3 3l-4 -4l-4 4l-3 -3l4 -4l-4 -4l3 -3z"],
 };
 
 class Chart {
   // `draw(chart)` adds the shapes and returns the height. An item is what a shape stands for: {unit, trip, tip}.
-  constructor(parent, label, draw) {
-    this.draw = draw;
-    this.axis = svg("svg", { class: "axis", "aria-hidden": true });
-    this.body = svg("svg", { role: "img", "aria-label": label });
+  // The options are the `height` to keep free until it is drawn, a `rightMargin`, and `titles` for the margins.
+  // With a `window` and a `width` of its own, it is drawn once, for paper.
+  constructor(parent, label, draw, options = {}) {
+    Object.assign(this, { draw, options, shapes: [] });
+    this.axis = svg("svg", { class: "axis", height: AXIS_HEIGHT, "aria-hidden": true });
+    this.body = svg("svg", { role: "img", height: options.height ?? 200, "aria-label": label });
     this.marks = svg("svg", { class: "marks", "aria-hidden": true });
-    this.cursor = html("div", { class: "cursor" });
-    this.plot = html("div", { class: "plot" }, this.body, this.marks, this.cursor);
+    this.cursor = html("div", { class: "cursor", hidden: "" });
+    this.plot = html("div", { class: "plot" }, this.body, options.window ? [] : [this.marks, this.cursor]);
     this.element = parent.appendChild(html("div", { class: "chart" }, this.axis, this.plot));
-    this.shapes = [];
+    if (options.window) {
+      this.render(options.window, options.width, [0, Infinity]);
+      return;
+    }
     followPointer(this);
-    watch(["window", "filters", "width"], () => this.render());
-    watch(["choice"], () => this.mark());
-    watch(["time"], () => this.placeCursor());
+    watch(["window", "filters", "width"], () => (this.drawn = null));
+    watch(["choice"], () => (this.marked = false));
+    onScroll.push(() => this.refresh());
+  }
+
+  // Catches up with the state, if it is in view. `drawn` is the stretch [top, bottom] that is up to date.
+  refresh() {
+    const needed = stretchInView(this.plot, AHEAD / 2);
+    if (!needed) return;
+    const [top, bottom] = this.drawn ?? [Infinity, 0];
+    if (top > Math.max(0, needed[0]) || bottom < Math.min(this.height, needed[1])) {
+      this.render(state.window, this.element.clientWidth, stretchInView(this.plot, 2 * AHEAD));
+    }
+    if (!this.marked) this.mark();
+    this.cursor.hidden = state.time <= state.window[0];
+    this.cursor.style.transform = `translateX(${this.x(state.time)}px)`;
+  }
+
+  // Scrolls the page until the stretch from `top` is clear of the toolbar and the panel.
+  reveal(top, height) {
+    drawWhatIsInView();
+    const y = this.plot.getBoundingClientRect().top + top;
+    const [least, most] = [byId("toolbar").offsetHeight + AXIS_HEIGHT, innerHeight - byId("details").offsetHeight];
+    if (y < least || y + height > most) scrollBy(0, y - (least + most - height) / 2);
+    drawWhatIsInView();
   }
 
   x(time) {
-    return GUTTER + (time - state.window[0]) * this.scale;
+    return GUTTER + (time - this.window[0]) * this.scale;
   }
 
   timeAt(x) {
-    return clamp(state.window[0] + (x - GUTTER) / this.scale, ...state.window);
+    return clamp(this.window[0] + (x - GUTTER) / this.scale, ...this.window);
   }
 
   shows(start, end) {
-    return end >= state.window[0] && start <= state.window[1];
+    return end >= this.window[0] && start <= this.window[1];
+  }
+
+  // A tall chart draws only the rows for which this holds.
+  showsRows(top, height) {
+    this.partial = true;
+    return top + height >= this.drawn[0] && top <= this.drawn[1];
   }
 
   line(style, points, item) {
@@ -53,11 +87,13 @@ class Chart {
   bar(style, start, end, y, height, item, labels = []) {
     if (!this.shows(start, end)) return;
     const x = Math.max(this.x(start), GUTTER - 2);
-    const width = Math.max(1, Math.min(this.x(end), this.width + 2) - x);
+    const width = Math.max(1, Math.min(this.x(end), this.right + 2) - x);
     const shape = { style, path: rectangle(x, y, width, height), box: [x, y, width, height], item };
-    const label = width > 12 && height >= 11 && labels.find((text) => textWidth(text, 10) + 6 < width);
-    if (label)
-      shape.label = [label, { class: `inside ${style.match(/c[\d-]\w*/) ?? ""}`, x: x + 4, y: y + height / 2 + 3.5 }];
+    const label = width > 7 && height >= 11 && labels.find((text) => textWidth(text, 10) + 2 < width);
+    if (label) {
+      const padding = Math.min(4, (width - textWidth(label, 10)) / 2);
+      shape.label = [label, { class: `inside in-${style}`, x: rounded(x + padding), y: y + height / 2 + 3.5 }];
+    }
     this.shapes.push(shape);
   }
 
@@ -71,7 +107,7 @@ class Chart {
   rule(y) {
     this.line("rule", [
       [GUTTER, y],
-      [this.width, y],
+      [this.right, y],
     ]);
   }
 
@@ -81,28 +117,79 @@ class Chart {
     this.shapes.push({ box: [0, y - 7, GUTTER - 4, 14], item });
   }
 
-  render() {
-    this.width = this.element.clientWidth;
-    if (!this.width) return;
-    this.scale = Math.max(1, this.width - GUTTER - 8) / (state.window[1] - state.window[0]);
-    [this.shapes, this.names] = [[], []];
+  // Text on the time axis' stretch, and text in a margin.
+  text(style, text, x, y) {
+    this.shapes.push({ label: [text, { class: style, x: rounded(x), y }] });
+  }
+
+  margin(style, text, x, y) {
+    this.names.push(svg("text", { class: style, x, y }, text));
+  }
+
+  // A line, and a heading on a band, across the chart and its margins.
+  divider(y) {
+    this.names.push(svg("path", { class: "divider", d: `M0 ${y - 0.5}h${this.width}` }));
+  }
+
+  banner(text, top, height) {
+    this.names.push(svg("path", { class: "band", d: rectangle(0, top, this.width, height - 2) }));
+    this.margin("banner", text, 6, top + height / 2 + 3);
+  }
+
+  render(window, width, stretch) {
+    const right = width - (this.options.rightMargin ?? 8);
+    Object.assign(this, { window, width, right, drawn: stretch, partial: false, marked: false, shapes: [], names: [] });
+    this.scale = Math.max(1, right - GUTTER) / (window[1] - window[0]);
     this.height = this.draw(this);
-    const ticks = this.ticks();
-    const grid = ticks.map((time) => `M${Math.round(this.x(time)) + 0.5} 0v${this.height}`).join("");
-    const labelled = ticks.filter((time) => this.x(time) + textWidth(clock(time), 11) / 2 < this.width);
-    this.fill(
-      this.axis,
-      18,
-      labelled.map((time) => svg("text", { x: this.x(time), y: 12 }, clock(time))),
-    );
+    if (!this.partial) this.drawn = [0, Infinity];
+    const ticks = ticksIn(window, this.scale);
+    const midnights = data.inDays ? multiples(window, DAY) : [];
+    const upright = (style, times) =>
+      svg("path", {
+        class: style,
+        d: times.map((time) => `M${Math.round(this.x(time)) + 0.5} 0v${this.height}`).join(""),
+      });
     const shapes = svg("g", { class: "shapes" }, this.joined(this.shapes));
-    this.fill(this.body, this.height, [this.clipped([svg("path", { class: "grid", d: grid }), shapes]), ...this.names]);
-    this.mark();
-    this.placeCursor();
+    const layers = [upright("grid", ticks), upright("rule", midnights), shapes, ...this.past(upright)];
+    this.fill(this.axis, AXIS_HEIGHT, this.axisLabels(ticks, midnights));
+    this.fill(this.body, this.height, [this.clipped(layers), ...this.names]);
+  }
+
+  // In a day that has begun, the past lies under a veil that ends in a line.
+  past(upright) {
+    if (data.now == null || data.now < this.window[0]) return [];
+    const width = Math.min(this.x(data.now), this.right) - GUTTER;
+    return [svg("path", { class: "past", d: rectangle(GUTTER, 0, width, this.height) }), upright("now", [data.now])];
+  }
+
+  axisLabels(ticks, midnights) {
+    const label = (style, text, x, y = AXIS_HEIGHT - 6) => svg("text", { class: style, x, y }, text);
+    const nowShown = data.now != null && this.shows(data.now, data.now);
+    const clear = (time) =>
+      this.x(time) + 16 < Math.min(this.width, this.right + 18) &&
+      !(nowShown && Math.abs(time - data.now) * this.scale < 54);
+    const labels = ticks.filter(clear).map((time) => label("tick", timeOfDay(time), this.x(time)));
+    if (nowShown) labels.push(label("tick strong", `now ${timeOfDay(data.now)}`, this.x(data.now)));
+    let edge = 0;
+    for (const time of data.inDays ? new Set([Math.max(0, this.window[0]), ...midnights]) : []) {
+      const [x, day] = [this.x(time), Math.floor(time / DAY)];
+      const end = x + textWidth(dayName(day), 12) + 6;
+      const room = this.scale * DAY < end - x ? Infinity : this.x((day + 1) * DAY);
+      if (x < edge || end > Math.min(this.width, room)) continue;
+      labels.push(label("strong", dayName(day), x + 2, 11));
+      edge = end;
+    }
+    const [left, first, second] = this.options.titles ?? [];
+    const titles = [
+      ["name", left, GUTTER - 22],
+      ["km", first, this.right + 44],
+      ["", second, this.right + 52],
+    ];
+    return [...labels, ...titles.filter(([, text]) => text).map((title) => label(...title))];
   }
 
   mark() {
-    if (!this.width) return;
+    this.marked = true;
     const chosen = state.choice ? this.shapes.filter(({ item, path }) => path && item && page.isChosen(item)) : [];
     const outlined = chosen.filter(({ style }) => style !== "unseen");
     const under = (style, shapes) => svg("path", { class: style, d: shapes.map(({ path }) => path).join("") });
@@ -114,21 +201,9 @@ class Chart {
     this.element.dataset.marked = chosen.length;
   }
 
-  placeCursor() {
-    this.cursor.hidden = state.time <= state.window[0];
-    this.cursor.style.transform = `translateX(${this.x(state.time)}px)`;
-  }
-
-  ticks() {
-    const least = (data.inDays ? 76 : 54) / this.scale;
-    const step = TICKS.find((seconds) => seconds >= least) ?? Math.ceil(least / 86400) * 86400;
-    const ticks = [];
-    for (let time = Math.ceil(state.window[0] / step) * step; time <= state.window[1]; time += step) ticks.push(time);
-    return ticks;
-  }
-
   joined(shapes) {
-    const drawn = shapes.filter(({ path }) => path);
+    // Bands are the ground that all else stands on.
+    const drawn = shapes.filter(({ path }) => path).sort((a, b) => (b.style === "band") - (a.style === "band"));
     const pathsOf = grouped(drawn, ({ style }) => style);
     const layers = (onTop) =>
       [...new Set(drawn.filter((shape) => Boolean(shape.onTop) === onTop).map(({ style }) => style))].map((style) =>
@@ -144,7 +219,7 @@ class Chart {
   }
 
   clipped(children) {
-    const [width, height] = [Math.max(1, this.width - GUTTER), this.height];
+    const [width, height] = [Math.max(1, this.right - GUTTER), this.height];
     return svg("svg", { x: GUTTER, width, height, viewBox: `${GUTTER} 0 ${width} ${height}` }, children);
   }
 
@@ -157,7 +232,8 @@ class Chart {
 // Entries are [style or symbol, text].
 function legend(entries) {
   const swatch = (style) => {
-    const stroked = /strand|cancelled|level|limit/.test(style);
+    if (!style) return null;
+    const stroked = /strand|cancelled|level|limit|runs-empty|waiting/.test(style);
     const [name, d] = SYMBOLS[style] ?? [style, stroked ? "m-9 0h18" : "m-9 -5h18v10h-18z"];
     return svg("svg", { width: 18, height: 14 }, svg("path", { class: name, d: `M9 7${d}` }));
   };

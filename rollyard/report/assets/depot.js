@@ -34,7 +34,8 @@ function moveWords({ time, shunt, move, track, end, trip }, depot) {
     .map((each) => each.unit)
     .join(" + ");
   const byEnd = end !== "A" || depot.tracks.find(({ name }) => name === track).twoEnded ? ` by end ${end}` : "";
-  const why = trip ? ` ${move === "in" ? "after" : "for"} trip ${trip}` : "";
+  const run = trip && `${KINDS[runs.get(trip)?.kind ?? "trip"].toLowerCase()} ${trip}`;
+  const why = run ? ` ${move === "in" ? "after" : "for"} ${run}` : "";
   return `${clock(time)}: ${unit} ${move === "in" ? "came in on" : "left"} track ${track}${byEnd}${why}`;
 }
 
@@ -62,12 +63,6 @@ function stepper(depot) {
   return html("div", { class: "stepper" }, button("Previous move", back), button("Next move", forward), play, caption);
 }
 
-function depotPasses({ station }) {
-  const { line, station: wanted } = state.filters;
-  if (wanted) return wanted === station;
-  return !line || data.lines.find(({ name }) => name === line).stations.some(([name]) => name === station);
-}
-
 // A yard often starts empty, so its page opens at the moment when it holds the most units.
 function fullestTime({ moves }) {
   let [held, most, time] = [0, 0, data.span[0]];
@@ -75,19 +70,46 @@ function fullestTime({ moves }) {
   return time;
 }
 
-if (!data.lines.length && data.depots.length) update({ time: fullestTime(data.depots[0]) });
-byId("depots").append(legend([...typeKeys("bar"), ["band", "room left"], faultKey]));
-byId("print-moves").onclick = () => printLists([...document.querySelectorAll(".depot:not([hidden])")]);
-for (const depot of data.depots) {
+function fillDepotCard(card, depot) {
   depot.faults = data.faults.filter((fault) => (fault.station ?? "") === depot.station);
-  measureTracks(depot);
+  const drawing = html("div", { class: "drawing" });
+  card.append(drawing, movesList(depot));
+  const label = `Use of the tracks at ${depot.station || "the yard"}`;
+  const chart = new Chart(drawing, label, (chart) => drawTrackUse(chart, depot));
+  drawing.append(timeSlider(depot), depotPicture(depot), stepper(depot));
+  chart.refresh();
+}
+
+if (data.yard && data.depots.length) update({ time: fullestTime(data.depots[0]) });
+if (data.now != null) showTime(data.now);
+byId("depots").append(legend([...typeKeys("bar"), ["band", "room left"], faultKey]));
+for (const depot of data.depots) {
   const real = depot.tracks.filter((track) => track.length !== null);
   const size = `${counted(real.length, "track")}, ${amount(real.reduce((sum, track) => sum + track.length, 0))} m`;
   const heading = html("h3", {}, depot.station || "Yard", " ", html("span", { class: "note" }, size));
-  const drawing = html("div", { class: "drawing" });
-  const card = html("div", { class: "card depot", "data-station": depot.station }, heading, drawing, movesList(depot));
-  byId("depots").append(card);
-  watch(["filters"], () => (card.hidden = !depotPasses(depot)));
-  new Chart(drawing, `Use of the tracks at ${depot.station || "the yard"}`, (chart) => drawTrackUse(chart, depot));
-  drawing.append(timeSlider(depot), depotPicture(depot), stepper(depot));
+  depot.card = byId("depots").appendChild(html("div", { class: "card depot", "data-station": depot.station }, heading));
+  watch(["filters"], () => (depot.card.hidden = !depotPasses(depot)));
+  depot.build = onceInView(depot.card, () => {
+    measureTracks(depot);
+    fillDepotCard(depot.card, depot);
+  });
 }
+
+const shownLists = () => data.depots.filter(depotPasses).map(shuntingList);
+papers.depots = { pages: shownLists };
+byId("print-moves").onclick = () => printPages(shownLists);
+
+reveals.depots = ({ station, track }) => {
+  const depot = data.depots.find((depot) => depot.station === station);
+  if (!depot) return;
+  depot.build();
+  // Cards that come into view grow as they are built, and push this one away.
+  for (let round = 0; round < 3; round++) {
+    depot.card.scrollIntoView({ block: "start" });
+    drawWhatIsInView();
+  }
+  const row = [...depot.card.querySelectorAll(".track")].find((row) => row.dataset.track === track);
+  for (const other of document.querySelectorAll(".track.found")) other.classList.remove("found");
+  row?.classList.add("found");
+  row?.scrollIntoView({ block: "nearest" });
+};

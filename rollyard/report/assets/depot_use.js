@@ -61,8 +61,16 @@ function drawTrackUse(chart, depot) {
     if (track.room > (track.length ?? 0) + 1e-6)
       chart.line("cancelled", [
         [GUTTER, foot - length],
-        [chart.width, foot - length],
+        [chart.right, foot - length],
       ]);
+    for (const { station, track: name, start, end, clear } of data.closures ?? []) {
+      if (station !== depot.station || name !== track.name) continue;
+      const tip = () => [
+        `Track ${name} is closed${clear ? ", and must be empty" : ""}`,
+        `${clock(start)} to ${clock(end)}`,
+      ];
+      chart.bar("shut", start, end, y, height, { tip }, ["closed"]);
+    }
     for (const fault of depot.faults.filter((fault) => fault.track === track.name)) {
       chart.symbol("fault", faultTime(fault), y + height / 2, faultItem(fault));
     }

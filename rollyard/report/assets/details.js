@@ -1,64 +1,92 @@
-// What the panel says of the chosen unit or trip, and what the search can find.
+// What the panel says of the chosen unit or run, and what the search can find.
 
 const faultLines = (faults) => faults.slice(0, 20).map((fault) => html("div", { class: "fault" }, faultWords(fault)));
-const tripButton = (trip, text) =>
-  html("button", { onclick: () => showTime(trip.start, { choice: { trip: trip.name } }) }, text);
+const runButton = (run, text = run.name) => html("button", { onclick: () => page.goTo({ trip: run.name }) }, text);
+const unitButton = (unit) => html("button", { onclick: () => page.goTo({ unit }) }, `${unit} (${typeOf(unit).name})`);
+
+function workWords(unit) {
+  if (!unit.used) return ": not in the plan";
+  if (data.yard) return "";
+  const ofKind = grouped(unit.runs, (run) => run.kind);
+  const [km, empty] = [kmOf(unit.runs), kmOf(ofKind("empty"))];
+  const facts = [
+    counted(ofKind("trip").length, "trip"),
+    km && `${amount(km)} km`,
+    empty && `${amount(empty)} of them empty`,
+  ];
+  return `: ${facts.filter(Boolean).join(", ")}`;
+}
 
 function unitDetails(unit) {
-  const km = unit.trips.reduce((sum, trip) => sum + trip.km, 0);
-  const work = data.trips.length ? `: ${counted(unit.trips.length, "trip")}${km ? `, ${amount(km)} km` : ""}` : "";
   const stayButton = (stay) =>
     html(
       "button",
-      { class: "link", onclick: () => page.goTo({ unit: unit.name, station: stay.station, time: stay.since }) },
+      { class: "link", onclick: () => page.goTo({ ...stay, time: stay.since }) },
       `${stay.start === null ? "Starts on" : clock(stay.start)} ${placeWords(stay)}`,
     );
+  const stepWords = (run) =>
+    `${clock(run.start)} ${{ empty: "empty ", visit: "workshop " }[run.kind] ?? ""}${runNumber(run)}`;
   const steps = [
-    ...unit.stays.map((stay) => [stay.since, stayButton(stay)]),
-    ...unit.trips.map((trip) => [trip.start, tripButton(trip, `${clock(trip.start)} ${trip.name}`)]),
+    ...unit.stays
+      .filter((stay) => stay.until >= state.window[0] && stay.since <= state.window[1])
+      .map((stay) => [stay.since, stayButton(stay)]),
+    ...unit.runs
+      .filter((run) => run.end >= state.window[0] && run.start <= state.window[1])
+      .map((run) => [run.start, runButton(run, stepWords(run))]),
   ].sort((a, b) => a[0] - b[0]);
+  const next = unit.duty?.next;
   return [
     html("strong", {}, unitWords(unit.name)),
-    unit.used ? work : ": not in the plan",
+    workWords(unit),
     faultLines(faultsOfUnit(unit.name)),
     html(
       "div",
       { class: "steps" },
       steps.map(([, button]) => button),
+      next && ["Next duty", unitButton(next)],
     ),
   ];
 }
 
-function tripDetails(trip) {
-  const unitButton = (unit) =>
-    html("button", { onclick: () => update({ choice: { unit } }) }, `${unit} (${typeOf(unit).name})`);
-  const facts = [trip.line && `Line ${trip.line}`, runWords(trip), trip.km && `${amount(trip.km)} km`, seatWords(trip)];
+function runDetails(run) {
+  const facts = [run.line && lineTitle(run.line), runWords(run), run.km && `${amount(run.km)} km`, seatWords(run)];
+  const linked = (words, links) =>
+    links.size > 0 && [words, ...[...new Set(links.values())].map((run) => runButton(run))];
   return [
-    html("strong", {}, `Trip ${trip.name}`),
+    html("strong", {}, runTitle(run)),
     `: ${facts.filter(Boolean).join(" · ")}`,
-    faultLines(faultsOfTrip(trip.name)),
+    faultLines(faultsOfTrip(run.name)),
     html(
       "div",
       { class: "steps" },
-      trip.units.length ? "Train, front first:" : "Not run.",
-      trip.units.map(unitButton),
-      trip.before && ["Comes from", tripButton(trip.before, trip.before.name)],
-      trip.after && ["Goes on as", tripButton(trip.after, trip.after.name)],
+      run.units.length ? "Train, front first:" : notRunWords(run),
+      run.units.map(unitButton),
+      linked("Comes from", run.before),
+      linked("Goes on as", run.after),
     ),
   ];
 }
 
-showDetails(({ unit, trip }) => (unit ? unitDetails(units.get(unit)) : tripDetails(trips.get(trip))));
+const lineTitle = (name) => (/\bline\b/i.test(name) ? name : `Line ${name}`);
 
-offerSearch([
+showDetails(({ unit, trip }) => (unit ? unitDetails(units.get(unit)) : runDetails(runs.get(trip))));
+
+offerSearch(() => [
   ...data.units.map(({ name }) => ({
     name,
     note: `unit, ${typeOf(name).name}`,
     pick: () => page.goTo({ unit: name }),
   })),
-  ...data.trips.map((trip) => ({
-    name: trip.name,
-    note: `trip, ${runWords(trip)}`,
-    pick: () => page.goTo({ trip: trip.name }),
+  ...data.depots.flatMap(({ station, tracks }) =>
+    tracks.map(({ name: track }) => ({
+      name: placeWords({ station, track }),
+      note: "",
+      pick: () => page.goTo({ station, track }),
+    })),
+  ),
+  ...data.runs.map((run) => ({
+    name: run.name,
+    note: `${KINDS[run.kind].toLowerCase()}, ${runWords(run)}`,
+    pick: () => page.goTo({ trip: run.name }),
   })),
 ]);

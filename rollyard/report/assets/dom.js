@@ -23,7 +23,7 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 const largest = (values, least = 0) => values.reduce((a, b) => Math.max(a, b), least);
 const hue = (index) => `c${index % 7}`;
 
-// As the files write it: past 24:00 for a plan, and with its day for a site.
+// As the files write it: past 24:00 for a plan, and with its day for a site or a plan of several days.
 function clock(time) {
   const two = (value) => String(Math.floor(value)).padStart(2, "0");
   const inDays = data.inDays && time >= 0;
@@ -40,6 +40,17 @@ function grouped(items, keyOf) {
     else groups.set(key, [item]);
   }
   return (key) => groups.get(key) ?? [];
+}
+
+// Deals the items out into as few lanes as can hold them. `spanOf(item)` is its [start, end].
+function inLanes(items, spanOf) {
+  const lanes = [];
+  for (const item of items.toSorted((a, b) => spanOf(a)[0] - spanOf(b)[0])) {
+    const free = lanes.find((lane) => spanOf(lane.at(-1))[1] <= spanOf(item)[0]);
+    if (free) free.push(item);
+    else lanes.push([item]);
+  }
+  return lanes;
 }
 
 const ruler = document.createElement("canvas").getContext("2d");

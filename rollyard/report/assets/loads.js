@@ -1,7 +1,6 @@
 // Totals over the day: seats against demand, and units in service against the fleet.
 
 const LOAD_HEIGHT = 190;
-const fleet = data.units.filter((unit) => unit.type !== null).length;
 
 // The sum of some [start, end, value] spans, as steps of [time, level].
 function summed(spans) {
@@ -25,14 +24,16 @@ function loadScale(chart, most) {
   for (let level = 0; level <= most; level += step) {
     chart.line("grid", [
       [GUTTER, y(level)],
-      [chart.width, y(level)],
+      [chart.right, y(level)],
     ]);
     chart.name(amount(level), y(level), {});
   }
-  for (const trip of data.trips) chart.bar("unseen", trip.start, trip.end, 0, LOAD_HEIGHT, { trip: trip.name });
+  for (const trip of trips) chart.bar("unseen", trip.start, trip.end, 0, LOAD_HEIGHT, { trip: trip.name });
   return (style, steps) => {
-    const points = steps.flatMap(([time, level], n) => [
-      [chart.x(time), y(steps[n - 1]?.[1] ?? 0)],
+    const [start, end] = [chart.window[0] - HOUR, chart.window[1] + HOUR];
+    const shown = [[start, levelAt(steps, start)], ...steps.filter(([time]) => time > start && time < end), [end, 0]];
+    const points = shown.flatMap(([time, level], n) => [
+      [chart.x(time), y(shown[n - 1]?.[1] ?? 0)],
       [chart.x(time), y(level)],
     ]);
     chart.line(style, points);
@@ -40,10 +41,11 @@ function loadScale(chart, most) {
 }
 
 function drawSeats(chart) {
-  const shown = data.trips.filter(passes);
-  const total = (field) => summed(shown.map((trip) => [trip.start, trip.end, trip[field]]));
+  const shown = trips.filter((trip) => chart.shows(trip.start, trip.end) && passes(trip));
+  const total = (field) => summed(shown.map((trip) => [trip.start, trip.end, trip[field] ?? 0]));
   // Nobody has a seat on a trip that is not run, although its cost is counted as a cancellation.
-  const missing = summed(shown.map((trip) => [trip.start, trip.end, trip.units.length ? trip.missing : trip.demand]));
+  const standing = (trip) => (trip.units.length ? trip.missing : trip.demand) ?? 0;
+  const missing = summed(shown.map((trip) => [trip.start, trip.end, standing(trip)]));
   const [seats, demand] = [total("seats"), total("demand")];
   const plot = loadScale(chart, Math.max(peak(seats), peak(demand)));
   plot("area pale c0", seats);
@@ -58,51 +60,39 @@ function drawSeats(chart) {
   return LOAD_HEIGHT;
 }
 
-// A unit is in service on a trip, and while it waits for that train's next trip.
-function drawFleet(chart) {
-  const spans = data.trips
-    .filter(passes)
-    .flatMap((trip) =>
-      trip.units.map((unit) => [
-        trip.start,
-        trip.after?.units.includes(unit) ? trip.after.start : trip.end,
-        1,
-        typeOf(unit),
-      ]),
-    );
-  const kinds = [...types.values()];
-  const stacked = kinds.map((_, n) => summed(spans.filter((span) => kinds.indexOf(span[3]) <= n)));
-  const plot = loadScale(chart, Math.max(fleet, peak(stacked.at(-1) ?? [])));
-  for (let n = kinds.length - 1; n >= 0; n--) plot(`bar ${kinds[n].hue} layer-${n}`, stacked[n]);
-  plot("limit", [
-    [data.span[0] - 1e5, fleet],
-    [data.span[1], fleet],
-  ]);
-  chart.tipAt = (time) => {
-    const levels = [0, ...stacked.map((steps) => levelAt(steps, time))];
-    return [
-      `${clock(time)}: ${levels.at(-1)} of ${fleet} in service`,
-      ...kinds.map(({ name }, n) => `${name}: ${levels[n + 1] - levels[n]}`),
-    ];
-  };
+// A unit is in service on a trip or an empty run, and while it waits at a platform for the next.
+function drawFleet(chart, type) {
+  const fleet = [...units.values()].filter((unit) => unit.type === type.name);
+  const spans = fleet.flatMap(({ name, runs }) =>
+    runs
+      .filter((run) => run.kind !== "visit" && passes(run))
+      .map((run) => [run.start, run.after.get(name)?.start ?? run.end, 1]),
+  );
+  const inService = summed(spans.filter(([start, end]) => chart.shows(start, end)));
+  const plot = loadScale(chart, Math.max(fleet.length, peak(inService)));
+  plot(`bar ${type.hue}`, inService);
+  plot("limit", [[-Infinity, fleet.length]]);
+  chart.tipAt = (time) => [`${clock(time)}: ${levelAt(inService, time)} of ${fleet.length} in service`];
   return LOAD_HEIGHT;
 }
 
-for (const [title, keys, draw] of [
-  [
-    "Seats against demand, on the trips under way",
-    [
-      ["area pale c0", "seats"],
-      ["level", "demand"],
-      ["short", "without a seat"],
-    ],
-    drawSeats,
-  ],
-  ["Units in service against the fleet", [...typeKeys("bar"), ["limit", `the fleet of ${amount(fleet)}`]], drawFleet],
-]) {
-  new Chart(
-    byId("loads").appendChild(html("div", { class: "card" }, html("h3", {}, title), legend(keys))),
-    title,
-    draw,
-  );
+function loadCard(title, keys, draw) {
+  const card = byId("loads").appendChild(html("div", { class: "card" }, html("h3", {}, title), legend(keys)));
+  new Chart(card, title, draw, { height: LOAD_HEIGHT });
+  return card;
+}
+
+const seatKeys = [
+  ["area pale c0", "seats"],
+  ["level", "demand"],
+  ["short", "without a seat"],
+];
+loadCard("Seats against demand, on the trips under way", seatKeys, drawSeats);
+for (const type of types.values()) {
+  const keys = [
+    [`bar ${type.hue}`, "in service"],
+    ["limit", "the fleet"],
+  ];
+  const card = loadCard(`Units of type ${type.name} in service`, keys, (chart) => drawFleet(chart, type));
+  watch(["filters"], () => (card.hidden = (state.filters.type || type.name) !== type.name));
 }

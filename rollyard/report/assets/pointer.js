@@ -19,7 +19,7 @@ function distanceTo({ box, points }, x, y) {
 function itemAt(chart, x, y) {
   let [found, nearest] = [null, REACH];
   for (const shape of chart.shapes) {
-    if (!shape.item?.tip || (x < GUTTER && shape.path)) continue;
+    if (!shape.item?.tip || ((x < GUTTER || x > chart.right) && shape.path)) continue;
     const distance = distanceTo(shape, x, y) - (shape.onTop ? 0.5 : 0);
     if (distance <= nearest) [found, nearest] = [shape.item, distance];
   }
@@ -72,12 +72,13 @@ function followPointer(chart) {
     const [x, y] = place(event);
     const item = itemAt(chart, x, y);
     const time = clamp(Math.round(chart.timeAt(x) / 60) * 60, ...data.span);
+    const inMargin = x < GUTTER || x > chart.right;
     if (dragged(x)) {
       const [start, end] = [Math.min(x, pressed), Math.max(x, pressed)].map((edge) => chart.timeAt(edge));
       update({ window: windowFrom(start, end - start) });
     } else if (item?.unit || item?.trip) {
-      update({ choice: item.trip ? { trip: item.trip } : { unit: item.unit }, ...(x < GUTTER ? {} : { time }) });
-    } else if (x >= GUTTER) {
+      update({ choice: item.trip ? { trip: item.trip } : { unit: item.unit }, ...(inMargin ? {} : { time }) });
+    } else if (!inMargin) {
       update({ time });
     }
     release();

@@ -9,14 +9,15 @@ function filterEntries() {
   });
 }
 
+// `named()` lists the page's own entries. It is not called until someone searches.
 function offerSearch(named) {
-  const entries = [...filterEntries(), ...named];
   const [box, list] = [byId("search"), byId("matches")];
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  let [keys, matches, active] = [null, [], 0];
+  let [entries, keys, matches, active] = [null, null, [], 0];
 
   // Whole names first, then names that start with the text, then anything that has all its words.
   function find(text) {
+    entries ??= [...filterEntries(), ...named()];
     keys ??= entries.map(({ name, note }) => [plain(name), plain(`${name} ${note}`)]);
     const words = text.split(/\s+/);
     const rank = ([name, all]) =>

@@ -42,7 +42,7 @@ showDetails(({ unit, trip }) => {
   ];
 });
 
-offerSearch([
+offerSearch(() => [
   ...data.trains.map((train) => ({
     name: train.name,
     note: trainWords(train),

@@ -10,13 +10,9 @@ const PURPOSES = [
 
 // Gives each visit the first lane that is free, and returns how many there are.
 function assignLanes(own) {
-  const freeFrom = [];
-  for (const visit of own.sort((a, b) => a.start - b.start)) {
-    const lane = freeFrom.findIndex((time) => time <= visit.start);
-    visit.lane = lane < 0 ? freeFrom.length : lane;
-    freeFrom[visit.lane] = Math.max(visit.end, visit.start + 1);
-  }
-  return freeFrom.length;
+  const lanes = inLanes(own, ({ start, end }) => [start, Math.max(end, start + 1)]);
+  lanes.forEach((lane, n) => lane.forEach((visit) => (visit.lane = n)));
+  return lanes.length;
 }
 
 const visitsTo = grouped(visits, (visit) => visit.resource);

@@ -8,6 +8,7 @@ const state = {
   step: null, // {depot, made}: tells apart the moves that share one instant
   choice: null, // {unit} or {trip}
   filters: {},
+  view: null,
   width: 0,
 };
 const watchers = [];
@@ -23,6 +24,7 @@ function update(changes) {
   if ("time" in changes) changes = { step: null, ...changes };
   Object.assign(state, changes);
   for (const { keys, react } of watchers) if (keys.some((key) => key in changes)) react();
+  drawWhatIsInView();
 }
 
 function windowFrom(start, length) {

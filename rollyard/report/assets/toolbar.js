@@ -28,6 +28,19 @@ watch(
   () => (byId("window").value = state.window.map((time) => clock(Math.round(time / 60) * 60)).join(" to ")),
 );
 
+// A plan of several days opens on its first, or on the one that has begun.
+if (byId("day")) {
+  const days = workingDays();
+  const options = days.map(({ name }) => html("option", {}, name));
+  byId("day").append(...options, html("option", { hidden: "" }, "Day"));
+  byId("day").onchange = ({ target }) => update({ window: days[target.selectedIndex].window });
+  watch(["window"], () => {
+    const shown = days.findIndex(({ window }) => String(window) === String(state.window));
+    byId("day").selectedIndex = shown < 0 ? days.length : shown;
+  });
+  update({ window: (days.find(({ window }) => window[1] > data.now) ?? days[0]).window });
+}
+
 document.addEventListener("keydown", (event) => {
   if (event.target.matches("#search, select") || event.ctrlKey || event.metaKey || event.altKey) return;
   const action = {
@@ -41,7 +54,7 @@ document.addEventListener("keydown", (event) => {
   action();
 });
 
-byId("attention").addEventListener("click", ({ target }) => {
+byId("overview").addEventListener("click", ({ target }) => {
   if (target.dataset.target) page.goTo(JSON.parse(target.dataset.target));
 });
 
@@ -51,10 +64,15 @@ new ResizeObserver(() => {
   if (width !== state.width && !matchMedia("print").matches) requestAnimationFrame(() => update({ width }));
 }).observe(document.body);
 
+// Axes stick below the toolbar, however many lines it takes.
+new ResizeObserver(() => {
+  document.documentElement.style.setProperty("--toolbar", `${byId("toolbar").offsetHeight}px`);
+}).observe(byId("toolbar"));
+
 // The panel at the foot of the window. `describe(choice)` gives its content.
 function showDetails(describe) {
   const panel = byId("details");
-  watch(["choice"], () => {
+  watch(["choice", "window"], () => {
     const hadFocus = panel.contains(document.activeElement);
     panel.hidden = !state.choice;
     panel.replaceChildren();
