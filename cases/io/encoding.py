@@ -44,14 +44,18 @@ def _unicode_form(name: str, data: bytes) -> str | None:
         )
     if not marked and data.isascii():
         return "utf-8"
-    try:
-        data.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        before = error.object[: error.start]
-        if marked or _mostly_utf8(data[:_SAMPLE_BYTES]):
+    # In pieces, since the whole text of a large feed would take several times the memory of its bytes.
+    decoder = codecs.getincrementaldecoder(marked or "utf-8")()
+    for start in range(0, len(data), _SAMPLE_BYTES):
+        end = start + _SAMPLE_BYTES
+        try:
+            decoder.decode(data[start:end], final=end >= len(data))
+        except UnicodeDecodeError as error:
+            if not marked and not _mostly_utf8(data[:_SAMPLE_BYTES]):
+                return None
+            row = data.count(b"\n", 0, start) + error.object.count(b"\n", 0, error.start) + 1
             fault = f"holds bytes that are not {error.encoding.upper()}, unlike the rest; {_CURE}"
-            raise InputError(Problem(fault, name, before.count(b"\n") + 1)) from None
-        return None
+            raise InputError(Problem(fault, name, row)) from None
     return marked or "utf-8"
 
 

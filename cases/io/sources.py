@@ -131,8 +131,13 @@ def unpack(archive: "ZipFile", name: str, label: str) -> bytes:
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError(Problem("is packed by an unusual method; unpack the zip and name the folder", label))
     try:
-        with archive.open(member) as stream:
-            return stream.read(member.file_size + 1)
+        # In pieces, since one call needs twice the memory.
+        with archive.open(member) as stream, io.BytesIO() as content:
+            while piece := stream.read(limits.MB):
+                content.write(piece)
+            return content.getvalue()
+    except MemoryError:
+        raise
     except Exception as error:  # zipfile, zlib and the decrypter each raise their own
         raise InputError(Problem(f"cannot be unpacked: {error}", label)) from None
 

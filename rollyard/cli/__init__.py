@@ -53,6 +53,9 @@ class Main(LazyGroup):
             return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from None
+        except MemoryError as error:
+            error.__traceback__ = None  # frees what filled the memory, so that the message can be printed
+            raise BadInput("the input is too large for the memory that this process may use") from None
         except BrokenPipeError:
             raise
         except OSError as error:

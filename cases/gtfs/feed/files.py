@@ -32,8 +32,8 @@ Value = TypeVar("Value")
 class Rows:
     """Some columns of a table. `row` is the number of the row being read."""
 
-    def __init__(self, label: str, data: bytes, columns: Sequence[str], most: float, notes: Notes) -> None:
-        self._label, self._columns, self._most, self._notes = label, columns, most, notes
+    def __init__(self, label: str, data: bytes, columns: Sequence[str], notes: Notes) -> None:
+        self._label, self._columns, self._notes = label, columns, notes
         self._data, self.encoding = data, self._find_encoding(data)
         self._mended = False
         self.row = 0
@@ -66,8 +66,6 @@ class Rows:
             done = self.row
             try:
                 for row, cells in rows():
-                    if row > self._most:
-                        raise self.error(None, None, f"the table is past the limit of {self._most:,} rows")
                     if row > done:
                         self.row = row
                         yield cells
@@ -121,8 +119,10 @@ class Feed:
         if file is None and needed:
             raise InputError(Problem(f"has no {name}.txt, which every GTFS feed needs", str(self.files.path)))
         data = self.files.read(file, FILE_BYTES) if file else b""
-        most = math.inf if name in _LONG_TABLES else MOST_ROWS
-        rows = Rows(self.files.label(file or name), data, (*columns, *optional), most, self.notes)
+        label = self.files.label(file or name)
+        if name not in _LONG_TABLES and max(data.count(b"\n"), data.count(b"\r")) > MOST_ROWS + 1:
+            raise InputError(Problem(f"is past the limit of {MOST_ROWS:,} rows", label))
+        rows = Rows(label, data, (*columns, *optional), self.notes)
         if (missing := rows.table.missing(*columns)) and (needed or rows.table.header):
             raise InputError(missing)
         return rows

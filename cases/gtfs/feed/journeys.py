@@ -100,7 +100,8 @@ def _read_calls(feed: Feed, wanted: Container[str], stops: Mapping[str, Stop], l
     table = feed.table("stop_times", _COLUMNS, ("shape_dist_traveled", *_ON_DEMAND))
     for count, row in enumerate(row for row in table if row[0] in wanted):
         if count == MOST_CALLS:
-            raise InputError(f"The trips have over {MOST_CALLS:,} stop times, the limit. Choose fewer routes or days.")
+            fault = f"the trips are past the limit of {MOST_CALLS:,} stop times; choose fewer routes or days"
+            raise table.error(None, None, fault)
         try:
             calls[row[0]].append(_call(table, row, stops))
         except InputError:
