@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from importlib.metadata import version
 from typing import Self
 
 import numpy as np
@@ -70,6 +71,8 @@ def serve(questions: Iterator[bytes]) -> Iterator[bytes]:
 def _solve(model: Model, request: Request, seconds: float) -> Solution:
     import mip
 
+    if version("mip").startswith("1."):  # its CBC crashes on the simplest models
+        raise EngineFailure(f"it needs python-mip 2, and this is {version('mip')}")
     cbc = mip.Model(solver_name=mip.CBC)
     cbc.verbose, cbc.threads = 0, 1
     variables = [
@@ -97,7 +100,7 @@ def _solve(model: Model, request: Request, seconds: float) -> Solution:
     if status in (found.INFEASIBLE, found.INT_INFEASIBLE, found.CUTOFF):
         # CBC can also say so when its preprocessing runs out of time.
         return Solution("stopped") if allowance.spent else Solution("infeasible", bound=cutoff)
-    if status.name in ("NO_SOLUTION_FOUND", "TRUNCATED"):  # python-mip 1 lacks the second
+    if status in (found.NO_SOLUTION_FOUND, found.TRUNCATED):
         return Solution("stopped")
     if status not in (found.OPTIMAL, found.FEASIBLE):
         raise EngineFailure(status.name.lower())

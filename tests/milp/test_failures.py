@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from importlib.metadata import version
 
 import mip
 import pyscipopt
@@ -55,7 +56,7 @@ def test_highs_stands_in_for_a_cbc_that_dies(monkeypatch, caplog):
 
 
 def test_a_command_refuses_cbc_where_it_does_not_run(cli, monkeypatch, tmp_path):
-    assert cbc.why_missing() is None
+    assert (cbc.why_missing() is None) == (version("mip") >= "2")
     monkeypatch.setattr(cbc, "why_missing", cbc.why_missing.__wrapped__)
     monkeypatch.setattr(Worker, "send", lambda worker, _: worker._process.kill())
     done = cli("solve", tmp_path, "--out", tmp_path / "plan", "--solver", "cbc")
