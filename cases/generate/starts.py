@@ -8,7 +8,10 @@ from dataclasses import replace
 from cases.case import Case
 from cases.errors import InputError
 from cases.generate.packing import Undecided, pack
-from cases.model.case import Track, Unit
+from cases.model.case import TOLERANCE, Track, Unit
+
+DEALS = 2000
+"""How often units are dealt afresh onto tracks that admit only some types, before giving up."""
 
 
 def random_start(case: Case, seed: int = 0, *, keep_given: bool = False) -> Case:
@@ -38,6 +41,9 @@ def random_start(case: Case, seed: int = 0, *, keep_given: bool = False) -> Case
 def _place(
     station: str, units: list[Unit], tracks: list[Track], lengths: Mapping[str, float], rng: random.Random
 ) -> Iterator[Unit]:
+    if any(track.types for track in tracks):
+        yield from _place_by_type(station, units, tracks, lengths, rng)
+        return
     given, loose = defaultdict(list), defaultdict(list)
     for unit in rng.sample(units, len(units)):
         if unit.track is None:
@@ -48,12 +54,42 @@ def _place(
     try:
         loads = pack([length for length, alike in loose.items() for _ in alike], rooms, rng)
     except Undecided:
-        raise InputError(
-            f"Found no way to fit the {len(units)} units at {station} on its tracks, though there may be one. "
-            "Try another seed, or lengthen a track."
-        ) from None
+        raise _no_way_found(station, units) from None
     if loads is None:
         raise InputError(f"The {len(units)} units that start at {station} do not fit on its tracks.")
     for track, load in zip(tracks, loads):
         for position, length in enumerate(rng.sample(load, len(load)), len(given[track.name]) + 1):
             yield replace(loose[length].pop(), track=track.name, position=position)
+
+
+def _place_by_type(
+    station: str, units: list[Unit], tracks: list[Track], lengths: Mapping[str, float], rng: random.Random
+) -> Iterator[Unit]:
+    """Deals at random, the units with the fewest tracks first and then the longest, until all fit."""
+    admitted = {kind: [track for track in tracks if kind in (track.types or (kind,))] for kind in lengths}
+    given = {track.name: [unit for unit in units if unit.track == track.name] for track in tracks}
+    loose = [unit for unit in rng.sample(units, len(units)) if unit.track is None]
+    loose.sort(key=lambda unit: (len(admitted[unit.type]), -lengths[unit.type]))
+    for _ in range(DEALS):
+        room = {each.name: each.length_m - sum(lengths[unit.type] for unit in given[each.name]) for each in tracks}
+        dealt = defaultdict(list)
+        for unit in loose:
+            fitting = [each.name for each in admitted[unit.type] if lengths[unit.type] <= room[each.name] + TOLERANCE]
+            if not fitting:
+                break
+            track = rng.choice(fitting)
+            room[track] -= lengths[unit.type]
+            dealt[track].append(unit)
+        else:
+            for track, load in dealt.items():
+                for position, unit in enumerate(rng.sample(load, len(load)), len(given[track]) + 1):
+                    yield replace(unit, track=track, position=position)
+            return
+    raise _no_way_found(station, units)
+
+
+def _no_way_found(station: str, units: list[Unit]) -> InputError:
+    return InputError(
+        f"Found no way to fit the {len(units)} units at {station} on its tracks, though there may be one. "
+        "Try another seed, or lengthen a track."
+    )

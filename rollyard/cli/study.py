@@ -34,7 +34,8 @@ Value = TypeVar("Value")
     "--vary",
     multiple=True,
     metavar="[NAME:]CHANGES",
-    help="Add a variant: SETTING=VALUE, close=STATION/TRACK, add=STATION/TRACK/LENGTH or withdraw=UNIT, or several "
+    help="Add a variant: SETTING=VALUE, close=STATION/TRACK, add=STATION/TRACK/LENGTH, withdraw=UNIT, "
+    "slots=[STATION/]N, km_between=[TYPE/]KM, hours_between=[TYPE/]H, km_left=[UNIT/]KM or due=[UNIT/]TIME; or several "
     "of these joined by commas.",
 )
 @click.option(

@@ -20,7 +20,12 @@ COLUMNS = ["unit", "station", "track", "position"]
 
 def tactical(case: Case) -> Case:
     """The case with every unit free to stand anywhere in its depot."""
-    return replace(case, units=tuple(replace(unit, track=None, position=None) for unit in case.units))
+    return replace(case, units=tuple(map(unplaced, case.units)))
+
+
+def unplaced(unit: Unit) -> Unit:
+    """The unit without its place on a track. One that is under way keeps its place in its train."""
+    return unit if unit.trip else replace(unit, track=None, position=None)
 
 
 def started(case: Case, start: Iterable[Start], file: str = "", rows: Mapping[str, int] | None = None) -> Case:
@@ -64,7 +69,7 @@ def _placed(case: Case, start: Iterable[Start]) -> tuple[Unit, ...]:
     return tuple(
         replace(unit, station=place.station or None, track=place.track or None, position=place.position or None)
         if (place := places.get(unit.name))
-        else replace(unit, track=None, position=None)
+        else unplaced(unit)
         for unit in case.units
     )
 
@@ -85,7 +90,10 @@ def end_positions(plan: Plan) -> tuple[Start, ...]:
             where = f"{move.station} track {move.track}"
             raise InputError(f"the plan is not valid: {move.unit} leaves {where} for {move.trip}, but is not there")
     ends = tuple(Start(unit, *track, n) for track, units in tracks.items() for n, unit in enumerate(units, 1))
-    if Counter(place.unit for place in ends) != Counter(place.unit for place in plan.start):
+    # A unit that is under way at first has no start, and its first move is in.
+    first_moves = {move.unit: move.move for move in sorted(plan.moves, key=lambda move: (move.time, move.move))[::-1]}
+    fleet = {place.unit for place in plan.start} | {unit for unit, move in first_moves.items() if move == "in"}
+    if Counter(place.unit for place in ends) != Counter(fleet):
         raise InputError("the plan is not valid: the units on its tracks at the end are not those that it starts with")
     return ends
 
@@ -98,7 +106,7 @@ def read_start(path: StrPath, case: Case) -> tuple[Start, ...]:
         return _listed(parse_table(str(path), read_bytes(path, TABLE_BYTES), COLUMNS), case)
     tables = set(map(key, Loader(path, ()).names))
     if "trips" in tables:
-        units = read_case(path).units
+        units = [unit for unit in read_case(path).units if not unit.trip]
         return tuple(Start(unit.name, unit.station or "", unit.track or "", unit.position or 0) for unit in units)
     if "trains" in tables or not workbook:
         return read_plan(path).start

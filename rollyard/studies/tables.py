@@ -8,7 +8,10 @@ from rollyard.bench.table import Row
 from rollyard.studies.design import BASE, RANDOM, TACTICAL
 from rollyard.studies.records import StudyRun
 
-COSTS_LEGEND = "Cost, seconds and cuts are means over the runs with a result. Increases are over the tactical cost."
+COSTS_LEGEND = (
+    "Figures are means over the runs with a result. Increases are over the tactical cost, and over_base over the "
+    "unchanged case from the same starts. A difference smaller than open, the cost less its bound, may be chance."
+)
 DEPOTS_TITLE = "With trains planned first and depots afterwards"
 
 
@@ -37,7 +40,8 @@ def cost_rows(runs: Sequence[StudyRun]) -> list[Row]:
         solved = [run for run in group if run.has_result]
         statuses = Counter(run.status for run in solved)
         base = tactical.get(variant) if start != TACTICAL else None
-        increases = [100 * ((run.cost or 0) / base - 1) for run in solved] if base else []
+        increases = [round((run.cost or 0) - base, 4) for run in solved] if base else []
+        shares = [100 * increase / base for increase in increases] if base else []
         rows.append(
             {
                 **_variant(variant, runs),
@@ -50,11 +54,16 @@ def cost_rows(runs: Sequence[StudyRun]) -> list[Row]:
                 "no_result": len(group) - len(solved),
                 "timed_out": statuses["time_limit"],
                 "cost": _mean(run.cost for run in solved),
+                "open": _mean((run.cost or 0) - (run.bound or 0) for run in solved),
+                **({"over_base": _over_base(solved, runs)} if _variant(variant, runs) else {}),
+                "units": _mean(run.units for run in solved),
+                "cancelled": _mean(run.cancelled for run in solved),
                 "total_s": _mean(run.seconds for run in solved),
                 "depot_s": _mean(run.depot_seconds for run in solved),
                 "cuts": _mean(run.cuts for run in solved),
-                "mean_increase_%": _mean(increases),
-                "max_increase_%": round(max(increases), 4) if increases else None,
+                "mean_increase": _mean(increases),
+                "mean_increase_%": _share(fmean(shares)) if shares else None,
+                "max_increase_%": _share(max(shares)) if shares else None,
             }
         )
     return rows
@@ -74,6 +83,18 @@ def depot_rows(runs: Sequence[StudyRun]) -> list[Row]:
             {**about, "depot": depot, "fails": n, "unknown": open_, "of": len(tried)} for depot, n, open_ in counts
         ]
     return rows
+
+
+def _over_base(solved: Sequence[StudyRun], runs: Sequence[StudyRun]) -> float | None:
+    """The mean difference from the unchanged case, over the starts for which both have a result."""
+    base = {(run.start, run.method): run.cost or 0 for run in runs if run.variant == BASE and run.has_result}
+    paired = (run for run in solved if run.variant != BASE and (run.start, run.method) in base)
+    return _mean((run.cost or 0) - base[run.start, run.method] for run in paired)
+
+
+def _share(percent: float) -> float:
+    """Four decimals, or two digits of a smaller one: beside a few cancellations, all else is tiny."""
+    return round(percent, 4) if abs(percent) >= 0.001 else float(f"{percent:.2g}")
 
 
 def _variant(name: str, runs: Sequence[StudyRun]) -> Row:

@@ -3,9 +3,13 @@ from dataclasses import replace
 
 import pytest
 
-from cases import InputError, Move, Plan, Start, Track, read_case, write_case
-from rollyard.studies.starts import carried_over, end_positions, read_start
+from cases import InputError, Move, Plan, Start, Track, read_case, read_plan, write_case
+from cases.generate.starts import random_start
+from rollyard.studies.records import StudyRun
+from rollyard.studies.starts import carried_over, end_positions, read_start, tactical
+from rollyard.studies.tables import cost_rows
 from rollyard.studies.variants import varied
+from tests.cases.stored import STORED
 from tests.studies.common import TINY
 
 GIVEN = (Start("L", "Harbour", "1", 1), Start("S", "Harbour", "1", 2))
@@ -97,3 +101,46 @@ def test_a_bad_start_is_refused(cli, tmp_path, text, cause):
     (tmp_path / "mine.csv").write_text(text)
     done = cli("study", TINY, "--start", tmp_path / "mine.csv", "--out", tmp_path / "out")
     assert done.exit_code == 2 and cause in done.stderr, done.stderr
+
+
+FORMAT_2 = STORED.with_name("format2")
+
+
+def test_the_number_of_slots_can_be_varied():
+    case = read_case(FORMAT_2 / "repeat")
+    (slot,) = case.workshop
+    assert varied(case, "slots=0").workshop == ()
+    more = varied(case, f"slots={slot.station}/3").workshop
+    assert [replace(each, name=slot.name) for each in more] == [slot] * 3 and more[0] == slot
+    with pytest.raises(InputError, match="whole number"):
+        varied(case, "slots=-1")
+    with pytest.raises(InputError, match="no workshop slot"):
+        varied(read_case(TINY), "slots=1")
+
+
+def test_limits_can_be_varied_for_all_or_for_one():
+    case = varied(read_case(TINY), "km_between=900,km_between=long/none,hours_between=long/48,km_left=5,due=S/9:00")
+    limits = {kind.name: (kind.km_between, kind.hours_between) for kind in case.unit_types}
+    assert limits == {"long": (None, 48), "short": (900, None)}
+    assert [(unit.km_left, unit.due) for unit in case.units] == [(5, None), (5, 9 * 3600)]
+
+
+def test_a_day_that_has_begun_keeps_its_units_under_way():
+    case = read_case(FORMAT_2 / "case")
+    under_way = [unit for unit in case.units if unit.trip]
+    for changed in (tactical(case), varied(case, "cost_move=1"), random_start(case), carried_over(case, ())):
+        assert under_way and [unit for unit in changed.units if unit.trip] == under_way
+    assert len(end_positions(read_plan(FORMAT_2 / "plan"))) == len(case.units)
+
+
+def test_a_random_start_keeps_to_the_types_of_the_tracks():
+    tracks = (Track("Harbour", "1", 100), Track("Harbour", "2", 150, types=("long",)))
+    case = replace(tactical(read_case(TINY)), tracks=tracks)
+    assert {tuple(unit.track for unit in random_start(case, seed).units) for seed in range(20)} == {("2", "1")}
+
+
+def test_a_study_shows_small_differences_and_those_between_variants():
+    costs = {("base", "tactical"): 5e7, ("base", "random-1"): 5e7 + 6, ("v", "tactical"): 5e7 - 40}
+    runs = [StudyRun(start, variant, "rlm", "optimal", cost, cost) for (variant, start), cost in costs.items()]
+    _, fixed, other = cost_rows(runs)
+    assert (fixed["mean_increase"], fixed["max_increase_%"], other["over_base"]) == (6, 1.2e-5, -40)
