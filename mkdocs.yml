@@ -44,7 +44,9 @@ nav:
       - report.md
       - explain.md
       - compare.md
+      - replanning.md
       - studies.md
+      - disruptions.md
       - generators.md
       - bench.md
       - shunting.md

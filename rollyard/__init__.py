@@ -38,8 +38,12 @@ if TYPE_CHECKING:
     from rollyard.assignment import assign_tracks
     from rollyard.explanation.inquiry import explain
     from rollyard.replanning.difference import diff
+    from rollyard.replanning.events import Event
+    from rollyard.replanning.reading import read_events
+    from rollyard.replanning.replanner import replan
     from rollyard.report import write_diff_report, write_report, write_yard_report
     from rollyard.shunting import shunt
+    from rollyard.studies.disruptions.running import study_disruptions
     from rollyard.studies.running import study
     from rollyard.studies.starts import end_positions
     from rsum import read_instance
@@ -53,6 +57,7 @@ __all__ = [
     "Case",
     "Closure",
     "EmptyRun",
+    "Event",
     "Formation",
     "InputError",
     "Plan",
@@ -79,15 +84,18 @@ __all__ = [
     "import_gtfs",
     "match_departures",
     "read_case",
+    "read_events",
     "read_instance",
     "read_plan",
     "read_solution",
     "read_yard",
     "read_yard_result",
+    "replan",
     "schedule_site",
     "shunt",
     "solve",
     "study",
+    "study_disruptions",
     "write_case",
     "write_diff_report",
     "write_report",
@@ -106,6 +114,10 @@ _HOMES = {
     "explain": "rollyard.explanation.inquiry",
     "diff": "rollyard.replanning.difference",
     "write_diff_report": "rollyard.report",
+    "Event": "rollyard.replanning.events",
+    "read_events": "rollyard.replanning.reading",
+    "replan": "rollyard.replanning.replanner",
+    "study_disruptions": "rollyard.studies.disruptions.running",
     "write_report": "rollyard.report",
     "write_yard_report": "rollyard.report",
     "shunt": "rollyard.shunting",

@@ -33,7 +33,11 @@ def describe(case: Case, result: Result) -> str:
     """What `solve` prints for a result that has a cost."""
     summary = result.summary
     costs = {key.removeprefix("cost_"): cost for key, cost in summary.items() if key.startswith("cost_")}
-    lines = {"Status": _status(case, result), "Cost": _cost(result.cost or 0, costs), "Bound": f"{result.bound:,.2f}"}
+    lines = {
+        "Status": status_words(case, result),
+        "Cost": _cost(result.cost or 0, costs),
+        "Bound": f"{result.bound:,.2f}",
+    }
     if result.plan and result.audit:
         lines |= _figures(case, result.plan, result.audit) | _tidiness(result)
     else:
@@ -47,20 +51,21 @@ def describe(case: Case, result: Result) -> str:
     engine = f" on {summary['solver']}" if summary["method"] == "rlm" else ""
     how = f"{summary['method'].upper()}{' as published' * summary['published']}{engine}"
     lines["Search"] = f"{summary['seconds']:.1f} s, {how}, cuts: {summary['cuts']}"
-    return _aligned(lines)
+    return aligned(lines)
 
 
 def describe_audit(case: Case, audit: Audit, plan: Plan | None = None) -> str:
     """What `check` prints, for a plan that need not be valid."""
-    return _aligned({"Cost": _cost(audit.cost, audit.costs)} | _figures(case, plan, audit))
+    return aligned({"Cost": _cost(audit.cost, audit.costs)} | _figures(case, plan, audit))
 
 
-def _aligned(lines: Mapping[str, str]) -> str:
+def aligned(lines: Mapping[str, str]) -> str:
+    """Each label with its text, in two columns."""
     indent = "\n" + " " * LABEL_WIDTH
     return "\n".join(label.ljust(LABEL_WIDTH) + text.replace("\n", indent) for label, text in lines.items())
 
 
-def _status(case: Case, result: Result) -> str:
+def status_words(case: Case, result: Result) -> str:
     """A plan that cancels trips without proof says so first."""
     gap = math.ceil(round((result.gap or 0) * 1e4, 6)) / 1e4
     proof = STATUS[result.status].format(gap=f"{gap:.2%}")

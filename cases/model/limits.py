@@ -24,6 +24,7 @@ ROWS = {
     "formations": 10_000,
     "workshop": 50_000,
     "closures": 50_000,
+    "events": 50_000,
     "settings": 1000,
     "movements": 200_000,
     "stays": 200_000,

@@ -16,6 +16,7 @@ from rollyard.tuning import tune_process
 COMMANDS = {
     "solve": "solve",
     "check": "check",
+    "replan": "replan",
     "diff": "diff",
     "report": "report",
     "explain": "explain",

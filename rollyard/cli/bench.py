@@ -7,6 +7,7 @@ from rollyard.cli.lazy import LazyGroup
 COMMANDS = {
     "railways": "bench_railways",
     "rolling-stock": "bench_rolling_stock",
+    "replan": "bench_replan",
     "tusp": "bench_tusp",
     "tap": "bench_tap",
     "match": "bench_match",

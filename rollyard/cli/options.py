@@ -7,6 +7,9 @@ from typing import Any
 
 import click
 
+from cases.model import limits
+from cases.model.times import parse_time
+
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(path_type=Path)
@@ -38,6 +41,26 @@ class Seconds(click.ParamType):
         if not seconds >= 0:
             self.fail(f"{value!r} is not a number of seconds.", param, ctx)
         return seconds
+
+
+class Time(click.ParamType):
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        try:
+            return parse_time(str(value))
+        except ValueError as error:
+            self.fail(f"{value!r} is {error}.", param, ctx)
+
+
+class Price(click.ParamType):
+    name = "cost"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        price: float = click.FLOAT.convert(value, param, ctx)
+        if not 0 <= price <= limits.COST:
+            self.fail(f"{value!r} is not a cost from 0 to {limits.COST:,.0f}.", param, ctx)
+        return price
 
 
 class Lengths(click.ParamType):

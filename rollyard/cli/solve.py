@@ -42,9 +42,9 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
     """
     if report is not None and options["ignore_parking"]:
         raise click.UsageError("--ignore-parking makes no plan, so there is nothing for --report to draw.")
-    case, page = cases.read_case(source), _report_path(report, out)
+    case, page = cases.read_case(source), report_path(report, out)
     check_destination(out)
-    with status_line("Building the model", _progress) as on_progress:
+    with status_line("Building the model", progress_words) as on_progress:
         result = solve(case, on_progress=on_progress, **options)
     for note in result.notes:
         click.echo(f"Note: {note}", err=True)
@@ -67,7 +67,8 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
         click.echo(f"{'Report':<16}{page}")
 
 
-def _report_path(report: str | None, out: Path) -> Path | None:
+def report_path(report: str | None, out: Path) -> Path | None:
+    """Where --report draws the result at `out`, if it is given. Raises unless a page may be written there."""
     if report is None:
         return None
     from rollyard.report.page import check_page
@@ -81,7 +82,8 @@ def _report_path(report: str | None, out: Path) -> Path | None:
     return page
 
 
-def _progress(now: Progress) -> str:
+def progress_words(now: Progress) -> str:
+    """How a solve is getting on, in one line."""
     best = "no plan yet" if now.cost is None else f"best {now.cost:,.1f}"
     gap = "" if now.gap is None else f"  gap {now.gap:.2%}"
     return f"{now.seconds:.0f} s  {best}  bound {now.bound:,.1f}{gap}  cuts {now.cuts}"

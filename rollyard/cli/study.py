@@ -1,33 +1,36 @@
 """`rollyard study`."""
 
 import os
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from cases import Case, InputError, Start, read_case, read_plan
 from integration.solving import METHODS
 from rollyard.bench.table import check_table_path, format_table, save_table
+from rollyard.cli import study_disruptions
 from rollyard.cli.options import (
     PATH,
     gap_option,
     solver_option,
     time_limit_option,
 )
+from rollyard.cli.progress import run_counter
 from rollyard.studies.records import StudyRun
 
 Value = TypeVar("Value")
+
+STARTS_ONLY = ("starts", "start", "after", "vary", "method", "published")
 
 
 @click.command()
 @click.argument("source", metavar="CASE", type=PATH)
 @click.option("--out", type=PATH, required=True, help="The study's folder. One that was stopped goes on.")
 @click.option("--starts", type=click.IntRange(0), default=10, show_default=True, help="How many random starts.")
-@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Another gives other starts.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Another gives other draws.")
 @click.option("--start", multiple=True, metavar="[NAME=]PATH", help="Add a start: a table, a plan's or a case's.")
 @click.option("--after", multiple=True, metavar="[NAME=]PLAN", help="Add a start: where this plan leaves its units.")
 @click.option(
@@ -41,6 +44,7 @@ Value = TypeVar("Value")
 @click.option(
     "--method", type=click.Choice([*METHODS, "both"]), multiple=True, help="[default: rlm; rfm with km limits]"
 )
+@study_disruptions.disruption_options
 @solver_option()
 @gap_option()
 @time_limit_option(about="For each run.")
@@ -59,7 +63,7 @@ def command(
     table: Path | None,
     **options: Any,
 ) -> None:
-    """Solve a case from free and from many fixed starting positions.
+    """Solve a case from free and from many fixed starting positions, or disrupt its plan many times.
 
     Each run is kept as it ends. After Ctrl-C or a crash, the same command goes on where it stopped.
     """
@@ -69,11 +73,16 @@ def command(
 
     if table:
         check_table_path(table)
+    if options["disruptions"]:
+        _refuse(STARTS_ONLY, options, "belongs to a study of starts, and cannot be combined with --disruptions")
+        study_disruptions.run(read_case(source), out, table, **options)
+        return
+    _refuse(("disruptions", *study_disruptions.OPTIONS), options, "needs --disruptions")
     case = read_case(source)
     options["own_starts"] = _by_name("start", _own_starts(case, start, after))
     options["variants"] = _by_name("variant", map(_variant, vary))
     options["method"] = "both" if len(set(method)) > 1 else next(iter(method), None)
-    with _progress() as on_progress:
+    with run_counter(_ended) as on_progress:
         result = study(case, out, on_progress=on_progress, **options)
     if not result.finished:
         click.echo(f"Stopped after {len(result.runs)} of {result.total} runs. The same command goes on.", err=True)
@@ -88,6 +97,14 @@ def command(
             save_table(cost_rows(result.runs), table, complete=result.finished)
     if all(run.cost is None for run in result.runs):
         raise SystemExit(1)
+
+
+def _refuse(names: Iterable[str], options: dict[str, Any], why: str) -> None:
+    """Takes the other kind of study's options out of `options`. To give one of them is an error."""
+    for name in names:
+        options.pop(name, None)
+        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"--{name.replace('_', '-')} {why}.")
 
 
 def _own_starts(case: Case, tables: Iterable[str], plans: Iterable[str]) -> Iterator[tuple[str, tuple[Start, ...]]]:
@@ -122,32 +139,5 @@ def _by_name(kind: str, pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
     return named
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int, StudyRun | None], None]]:
-    """A bar on a terminal, and elsewhere a line for each run."""
-    if not sys.stderr.isatty():
-        yield _log
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = ("Runs", progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn(), "left")
-    # Runs can end minutes apart, so the estimate looks back over all of them.
-    with progress.Progress(*columns, console=Console(stderr=True), speed_estimate_period=1e9, transient=True) as bar:
-
-        def show(done: int, total: int, run: StudyRun | None) -> None:
-            if run is None:
-                bar.advance(bar.add_task("", total=total, completed=done), 0)
-            else:
-                bar.advance(bar.task_ids[0])
-
-        yield show
-
-
-def _log(done: int, total: int, run: StudyRun | None) -> None:
-    if run:
-        click.echo(
-            f"{done}/{total} {run.variant}, {run.start}, {run.method}: {run.status}. {run.note}".strip(), err=True
-        )
-    elif done:
-        click.echo(f"{done}/{total} runs had ended before.", err=True)
+def _ended(run: StudyRun) -> str:
+    return f"{run.variant}, {run.start}, {run.method}: {run.status}. {run.note}"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from cases import Audit, Case, EmptyTrain, Move, Plan, check_plan
+from cases.validate.arguments import checked
 from rollyard.replanning.belonging import require_belonging
 
 KINDS = ("start", "turn", "empty", "track", "train", "visit")
@@ -61,6 +62,7 @@ class Difference:
         return tuple(change for change in self.changes if change.kind == kind)
 
 
+@checked
 def diff(case: Case, old: Plan, new: Plan) -> Difference:
     """Compares two plans of a case. They need not be valid; one that belongs to another case is an `InputError`."""
     for plan in old, new:

@@ -5,12 +5,12 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, astuple, dataclass, fields
 from typing import Any, NamedTuple
 
-from cases import Case, InputError, Start
+from cases import Case, InputError, Plan, Start
 from cases.generate.starts import random_start
-from cases.tables.schema import CASE
+from cases.tables.schema import CASE, Train
 from rollyard.studies.jobs import Job, Options
 from rollyard.studies.starts import carried_over, started, tactical
 
@@ -71,7 +71,7 @@ class Design:
         return {
             "starts": self.starts,
             "options": {"method": " and ".join(self.methods), "seed": self.seed, **options},
-            "cases": {name: _digests(case) for name, case in self.cases.items()},
+            "cases": {name: digest_of_case(case) for name, case in self.cases.items()},
             "own_starts": {
                 name: _digest(sorted(start, key=lambda place: place.unit)) for name, start in self.own_starts.items()
             },
@@ -104,10 +104,17 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{subject}: {problem}" for problem in error.problems) from None
 
 
-def _digests(case: Case) -> dict[str, str]:
+def digest_of_case(case: Case) -> dict[str, str]:
     """A table of format 2 counts only if it has rows, so that a study of format 1 is described as it always was."""
     tables = [table.name for table in CASE if table.since == 1 or getattr(case, table.name)]
     return {table: _digest(getattr(case, table)) for table in tables} | {"settings": _digest([case.settings])}
+
+
+def digest_of_plan(plan: Plan) -> list[str]:
+    """Of its decisions, without the summary."""
+    trains = [Train(trip, tuple(units), plan.next.get(trip)) for trip, units in plan.trains.items()]
+    moves = sorted(plan.moves, key=astuple)
+    return [_hashed(trains), *map(_digest, (plan.start, moves, plan.empties, plan.visits))]
 
 
 def _changed_tables(old: dict[str, str], new: dict[str, str]) -> list[str]:
@@ -125,4 +132,8 @@ def _digest(records: Sequence[Any]) -> str:
         }
         for record in records
     ]
+    return _hashed(rows)
+
+
+def _hashed(rows: Sequence[Any]) -> str:
     return hashlib.sha256(json.dumps(rows, sort_keys=True, default=float).encode()).hexdigest()[:16]

@@ -7,6 +7,9 @@ from typing import Any
 
 from cases import Case, InputError, Plan
 
+USUAL_METHOD = "usual"
+"""Whichever method `solve` chooses for the case."""
+
 
 @dataclass(frozen=True)
 class Options:
@@ -25,6 +28,14 @@ class Job:
     options: Options
     method: str | None
     trains_first: bool = False
+
+    def solve(self) -> "Outcome":
+        """Runs in the solver's process."""
+        from integration.solving import solve
+
+        method = None if self.method == USUAL_METHOD else self.method
+        result = solve(self.case, method=method, **vars(self.options))
+        return Outcome(dict(result.summary), result.plan, note=" ".join(result.notes))
 
 
 @dataclass(frozen=True)
@@ -58,7 +69,7 @@ def perform(job: Job) -> Outcome:
     outcome = Outcome()
     try:
         if job.method:
-            outcome = _solve(job)
+            outcome = job.solve()
         if job.trains_first and (outcome.plan or not job.method):
             outcome = replace(outcome, conventional=_conventional(job))
     except InputError as error:
@@ -66,13 +77,6 @@ def perform(job: Job) -> Outcome:
     except Exception as error:
         return replace(outcome, note=f"{type(error).__name__}: {error}")
     return outcome
-
-
-def _solve(job: Job) -> Outcome:
-    from integration.solving import solve
-
-    result = solve(job.case, method=job.method, **vars(job.options))
-    return Outcome(dict(result.summary), result.plan, note=" ".join(result.notes))
 
 
 def _conventional(job: Job) -> Conventional:

@@ -46,7 +46,7 @@ def study(
     `out` as it ends, and none that is there is repeated. Ctrl-C returns the study so far. `on_progress` is given the
     runs done, their total, and the run that has just ended, or None before the first.
     """
-    _require_sense(starts, method, solver, gap, time_limit, workers, scheduler)
+    require_sense(starts, method, solver, gap, time_limit, workers, scheduler)
     options = Options(solver, gap, None if time_limit == math.inf else time_limit, published)
     cases = _cases(case, variants or {})
     design = Design(cases, starts, seed, own_starts or {}, _methods(cases, method), options)
@@ -124,7 +124,7 @@ def _methods(cases: Mapping[str, Case], method: str | None) -> tuple[str, ...]:
     return METHODS if method == "both" else (method or ("rfm" if limited else "rlm"),)
 
 
-def _require_sense(
+def require_sense(
     starts: int,
     method: str | None,
     solver: str,
@@ -133,6 +133,7 @@ def _require_sense(
     workers: int | None,
     scheduler: str | None,
 ) -> None:
+    """Raises `InputError` for each option that is out of its range."""
     faults = {
         f"starts is {starts!r}; it cannot be negative": starts < 0,
         f"method is {method!r}; choose from {', '.join(METHODS)}, both": method not in (None, "both", *METHODS),

@@ -1,0 +1,1 @@
+"""How a plan stands up to a bad day: seeded delays and failures, each replanned."""
