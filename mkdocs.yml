@@ -42,6 +42,7 @@ nav:
       - spreadsheets.md
       - gtfs.md
       - report.md
+      - notebooks.md
       - explain.md
       - compare.md
       - replanning.md

@@ -4,30 +4,26 @@ import codecs
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cases.case import Case
 from cases.errors import InputError, Problem, note
+from cases.io.case_reading import case_of
 from cases.io.loading import SUFFIXES, Loader
 from cases.io.output import StrPath, encoded, is_workbook, naming, rendered, write_file, write_files
 from cases.io.own_columns import own_columns
 from cases.io.settings import read_settings
 from cases.io.sources import Folder, key
-from cases.model.case import CaseTables, Settings, Trip
-from cases.model.values import unchecked
-from cases.model.words import listed
+from cases.model.case import Settings
 from cases.model.yard import YardTables
 from cases.tables import schema
 from cases.tables.formats import format_of, in_format
-from cases.tables.midnight import midnight_doubt, past_midnight
 from cases.tables.schema import Schema
-from cases.tables.sheets import Sheet, settings_sheet, sheet
+from cases.tables.sheets import Sheet, case_sheet, settings_sheet, sheet
 from cases.validate.arguments import checked
-from cases.validate.doubts import doubts, misspelt_stations, yard_doubts
-from cases.validate.rules import case_problems, yard_problems
-from cases.validate.timetable import NEXT_DAY_CURE
+from cases.validate.doubts import doubts, yard_doubts
+from cases.validate.rules import yard_problems
 from cases.yard import Yard
 
 # By a table that only this kind of input has: what it is, and which command takes it.
@@ -57,18 +53,7 @@ def read_case(path: StrPath) -> Case:
 
 
 def _case(loader: Loader, settings: Settings) -> Case:
-    tables: dict[str, Any] = {table.name: loader.records(table.name) for table in schema.CASE}
-    if not tables["unit_types"] and "unit_types" not in loader.broken:
-        loader.give_up("unit_types", [Problem("has no rows", loader.grids["unit_types"].table.name)])
-    tables["trips"], unsettled = _read_past_midnight(loader, tables["trips"])
-    draft = CaseTables(**tables, settings=settings)
-    slips = [] if loader.broken else misspelt_stations(draft)
-    try:
-        if loader.problems or slips:
-            raise InputError(case_problems(draft, loader.broken) + slips)
-        return Case(**tables, settings=settings, name=_name(loader.path))
-    except InputError as error:
-        raise loader.fail(loader.locate(_with_cause(each, unsettled)) for each in error.problems) from None
+    return case_of(Case, loader, settings, _name(loader.path))
 
 
 def _case_without_own_columns(loader: Loader, settings: Settings, error: InputError) -> Case:
@@ -116,16 +101,13 @@ def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping
     version = format_of(case)
     unused = [table for table in schema.CASE if table.since > 1 and not getattr(case, table.name)]
     sheets = {
-        table.name: sheet(in_format(table, version), getattr(case, table.name))
+        table.name: case_sheet(in_format(table, version), getattr(case, table.name))
         for table in schema.CASE
         if table not in unused
     }
-    titles = list(dict.fromkeys(title for trip in case.trips for title in trip.extra))
-    header, rows = sheets["trips"]
-    if clash := [title for title in titles if key(title) in map(key, header)]:
+    ours = [key(column.name) for column in in_format(schema.TRIPS, version).columns]
+    if clash := [title for title in sheets["trips"].header[len(ours) :] if key(title) in ours]:
         raise InputError(Problem("an extra column cannot have the name of one of ours", "trips", column=clash[0]))
-    rows = [[*row, *map(trip.extra.get, titles)] for row, trip in zip(rows, case.trips)]
-    sheets["trips"] = Sheet([*header, *titles], rows)
     sheets["settings"] = settings_sheet(case.settings, version)
     _write(Path(path), sheets, overwrite, notes or {}, _stale_tables(Path(path), unused))
 
@@ -216,25 +198,6 @@ def _refuse_other_kinds(loader: Loader, wanted: str) -> None:
     found = [kind for table, kind in _KINDS.items() if table in names]
     if found and found[0][0] != wanted and (found[0][0] != "a plan" or "tracks" not in names):
         raise InputError(Problem(f"is {found[0][0]}, not {wanted}; {found[0][1]}", str(loader.path)))
-
-
-def _read_past_midnight(loader: Loader, trips: list[Trip]) -> tuple[list[Trip], str | None]:
-    """The trips with clock times after midnight moved to the next day; or as they are, and why."""
-    with unchecked():
-        moved = {} if loader.problems else past_midnight(trips)
-    if not moved:
-        return trips, None
-    if doubt := midnight_doubt(trips, moved):
-        return trips, doubt
-    names = listed(trips[at].name for at in sorted(moved))
-    note(loader.locate(Problem(f"times after midnight are read as the next day's in {names}", "trips")))
-    return [moved.get(at, trip) for at, trip in enumerate(trips)], None
-
-
-def _with_cause(problem: Problem, doubt: str | None) -> Problem:
-    if doubt and NEXT_DAY_CURE in problem.message:
-        return replace(problem, message=f"{problem.message}. That is not assumed, because {doubt}")
-    return problem
 
 
 def is_input_table(path: Path) -> bool:

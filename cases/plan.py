@@ -1,6 +1,7 @@
-"""A plan, which can write itself."""
+"""A plan, which can write and show itself."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from cases.io.output import StrPath
 from cases.io.results import write_plan
@@ -8,11 +9,17 @@ from cases.model.plan import Move, PlanTables, Start
 from cases.tables.schema import PLAN
 from cases.validate.arguments import checked
 from cases.validate.ranges import naming_wrong_types
+from cases.views.facts import facts_html, plan_counts, plan_facts
+from cases.views.frames import plan_frame
+from cases.views.sketch import duties_html
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 __all__ = ["Move", "Plan", "Start"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan(PlanTables):
     """`trains` gives each trip's units, front first; none cancels it. `moves` are in time order.
 
@@ -28,3 +35,13 @@ class Plan(PlanTables):
         """
         with naming_wrong_types(self, PLAN):
             write_plan(self, path)
+
+    def to_frame(self, table: str = "trains") -> "DataFrame":
+        """A pandas DataFrame of "trains", "duties", "shunting", "costs", or another table of the plan's files."""
+        return plan_frame(self, table)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {plan_counts(self)}>"
+
+    def _repr_html_(self) -> str:
+        return facts_html("Plan", plan_facts(self)) + duties_html(self.itineraries)

@@ -2,9 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cases import Audit, Plan
+from cases.views.facts import facts_html, plan_counts, plan_facts, summary_facts
+from cases.views.sketch import duties_html
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -25,7 +30,7 @@ class Progress:
         return None if self.cost is None else relative_gap(self.cost, self.bound)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """`status` is optimal, within_gap, time_limit, interrupted or heuristic; or, with no cost, infeasible or unknown.
 
@@ -44,3 +49,20 @@ class Result:
     @property
     def gap(self) -> float | None:
         return None if self.cost is None else relative_gap(self.cost, self.bound)
+
+    def to_frame(self, table: str = "trains") -> "DataFrame":
+        """One of the plan's tables, as `Plan.to_frame` gives it."""
+        if self.plan is None:
+            raise ValueError(
+                f"this result has no plan: {'parking was ignored' if self.cost is not None else self.status}"
+            )
+        return self.plan.to_frame(table)
+
+    def __repr__(self) -> str:
+        figures = "no plan" if self.cost is None else f"cost {self.cost:,.2f}, bound {self.bound:,.2f}"
+        return f"<Result {self.status}: {figures}{f'; {plan_counts(self.plan)}' if self.plan else ''}>"
+
+    def _repr_html_(self) -> str:
+        facts = plan_facts(self.plan) if self.plan else summary_facts({"status": self.status, **self.summary})
+        picture = duties_html(self.plan.itineraries) if self.plan else ""
+        return facts_html("Result", facts | {"Notes": " ".join(self.notes)}) + picture

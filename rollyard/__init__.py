@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from rollyard.replanning.events import Event
     from rollyard.replanning.reading import read_events
     from rollyard.replanning.replanner import replan
-    from rollyard.report import write_diff_report, write_report, write_yard_report
+    from rollyard.report import draw, write_diff_report, write_report, write_yard_report
     from rollyard.shunting import shunt
     from rollyard.studies.disruptions.running import study_disruptions
     from rollyard.studies.running import study
@@ -78,6 +78,7 @@ __all__ = [
     "check_schedule",
     "check_yard",
     "diff",
+    "draw",
     "end_positions",
     "explain",
     "export_gtfs",
@@ -113,6 +114,7 @@ _HOMES = {
     "assign_tracks": "rollyard.assignment",
     "explain": "rollyard.explanation.inquiry",
     "diff": "rollyard.replanning.difference",
+    "draw": "rollyard.report",
     "write_diff_report": "rollyard.report",
     "Event": "rollyard.replanning.events",
     "read_events": "rollyard.replanning.reading",

@@ -18,6 +18,7 @@ from cases.io.sources import key, open_files, read_bytes
 from cases.io.switching import files_in
 from cases.model import limits
 from cases.model.case import FORMAT
+from cases.model.lists import duty_list, shunting_list
 from cases.model.plan import PlanTables
 from cases.model.yard import ParkingTables
 from cases.tables import schema
@@ -43,6 +44,12 @@ def write_plan(plan: PlanTables, path: StrPath) -> None:
         records = getattr(plan, table.name)
         if records or not table.optional or (table is schema.ITINERARIES and not plan.start):
             sheets[table.name] = sheet(table, records)
+    if is_workbook(Path(path)) and plan.itineraries:
+        lists = {
+            "duties": sheet(schema.DUTIES, duty_list(plan)),
+            "shunting": sheet(schema.SHUNTING, shunting_list(plan)),
+        }
+        sheets = lists | sheets
     # Someone else's empties.csv or visits.csv would be read as part of this plan.
     _write(Path(path), sheets, summary, claimed=[table.name for table in schema.DECISIONS])
 
@@ -177,6 +184,7 @@ def _is_our_workbook(path: Path) -> bool:
 
     try:
         names = read_tables(str(path), read_bytes(path, limits.TABLE_BYTES), {})[1]
-        return {"summary", *PLAN_TABLES, *YARD_TABLES}.issuperset(names) and "format" in read_summary(path)
+        ours = {"summary", *PLAN_TABLES, *YARD_TABLES, *(table.name for table in schema.LISTS)}
+        return ours.issuperset(names) and "format" in read_summary(path)
     except InputError:
         return False

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from cases.model import columns
 from cases.model.case import Closure, EmptyRun, Formation, Station, Target, Track, Trip, Unit, UnitType, WorkshopSlot
 from cases.model.columns import of_format_2, time_column
+from cases.model.lists import DutyLine, ShuntingLine
 from cases.model.plan import Activity, Duty, EmptyTrain, Move, Start, Visit
 from cases.model.values import Column as Column
 from cases.model.values import Kind as Kind
@@ -127,6 +128,40 @@ DECISIONS = (TRAINS, START, MOVES, EMPTIES, VISITS)
 VIEWS = (ITINERARIES, ROTATIONS)
 """The tables of a plan that follow from its decisions, and are there only to be read."""
 PLAN = (*DECISIONS, *VIEWS)
+
+DUTIES = Schema(
+    "duties",
+    DutyLine,
+    (
+        *map(Column, ("duty", "type")),
+        Column("from", renamed="origin"),
+        Column("from_track"),
+        *map(time_column, ("start", "end")),
+        Column("to", renamed="destination"),
+        Column("to_track"),
+        Column("trips", Kind.INTEGER),
+        *(Column(name, Kind.NUMBER) for name in ("km", "empty_km")),
+        Column("next"),
+        *(Column(name, Kind.INTEGER) for name in ("rotation", "day")),
+        Column("work", Kind.IDS),
+    ),
+)
+SHUNTING = Schema(
+    "shunting",
+    ShuntingLine,
+    (
+        Column("station"),
+        time_column("time"),
+        *map(Column, ("move", "unit", "type", "track", "end", "activity", "trip")),
+        Column("place", Kind.INTEGER),
+        Column("from", renamed="origin"),
+        Column("to", renamed="destination"),
+        time_column("leaves_at"),
+        Column("leaves_for"),
+    ),
+)
+LISTS = (DUTIES, SHUNTING)
+"""Further sheets of a plan's workbook. They are for people, and are never read."""
 
 YARD_RESULT = (
     Schema(

@@ -18,6 +18,15 @@ def sheet(schema: Schema, records: Iterable[Any]) -> Sheet:
     return Sheet([column.name for column in schema.columns], rows)
 
 
+def case_sheet(schema: Schema, records: Sequence[Any]) -> Sheet:
+    """A table of a case. Trips have the planner's own columns after ours."""
+    header, rows = sheet(schema, records)
+    if schema.name != "trips":
+        return Sheet(header, rows)
+    titles = list(dict.fromkeys(title for trip in records for title in trip.extra))
+    return Sheet([*header, *titles], [[*row, *map(trip.extra.get, titles)] for row, trip in zip(rows, records)])
+
+
 def settings_sheet(settings: Settings, version: int) -> Sheet:
     """Every setting that this format knows, with its value."""
     values = vars(settings) | {"format": version, "now": None if settings.now is None else Clock(settings.now)}

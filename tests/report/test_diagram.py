@@ -7,7 +7,7 @@ import pytest
 
 import cases
 from cases import Case, Move, Plan, Start, Track, Trip, Unit, UnitType
-from rollyard.report import write_diff_report
+from rollyard.report import draw, write_diff_report
 from tests.report.samples import NASTY, coupling_day, shuttle_with_a_yard
 from tests.report.steps import on_paper, search, view
 
@@ -149,3 +149,12 @@ def test_names_are_text_on_paper_and_among_the_changes(show, name, button):
     view(page, name)
     assert NASTY in on_paper(page, page.locator(button)).inner_text()
     assert page.locator("b, img").count() == 0
+
+
+def test_a_notebook_shows_a_view_in_a_frame(show):
+    def as_a_cell(case, plan, path):
+        path.write_text(f'<body data-ready="yes">{draw(case, plan, "graphs")._repr_html_()}', encoding="utf-8-sig")
+
+    frame = show(*shuttle_with_a_yard(lambda name: f"{name} {NASTY}"), as_a_cell).frame_locator("iframe")
+    assert NASTY in frame.locator("#graphs h3").inner_text()
+    assert frame.locator("#overview").is_hidden()
