@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from rollyard.bench.table import Row, check_table_path, format_table, save_table
-from rollyard.cli.options import gap_option, time_limit_option
+from rollyard.bench.table import Row, check_table_path, format_table
+from rollyard.cli.measuring import collecting, stoppable
+from rollyard.cli.options import gap_option, table_option, time_limit_option
 from rollyard.cli.site_match import METHODS
 
 
@@ -16,7 +17,7 @@ from rollyard.cli.site_match import METHODS
 )
 @gap_option("1%")
 @time_limit_option(60, "For each method on each instance.")
-@click.option("--out", type=click.Path(path_type=Path), help="Save the rows as .csv or .md.")
+@table_option
 def command(
     sources: tuple[Path, ...], methods: tuple[str, ...], gap: float, time_limit: float, out: Path | None
 ) -> None:
@@ -27,19 +28,12 @@ def command(
     if out:
         check_table_path(out)
     instances = [read_instance(source) for source in sources] or [example_site()]
-    from milp import Budget
     from rollyard.bench.match import measure
 
     rows: list[Row] = []
-    with Budget().catching_interrupt() as budget:
+    with collecting(rows, out) as add, stoppable() as budget:
         for instance in (each for each in instances if not budget.interrupted):
             for row in measure(instance, dict.fromkeys(methods or METHODS), time_limit, gap, budget):
                 click.echo(f"{instance.name} {row['method']}: {row['status']}, {row['seconds']:.2f} s", err=True)
-                rows.append(row)
-    if budget.interrupted:
-        click.echo("Interrupted: only the runs that had ended are shown.", err=True)
-    if not rows:
-        raise SystemExit(1)
+                add(row)
     click.echo(format_table(rows))
-    if out:
-        save_table(rows, out, complete=not budget.interrupted)

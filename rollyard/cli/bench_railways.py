@@ -11,7 +11,8 @@ from cases import read_case
 from cases.examples import examples
 from integration.solving import METHODS
 from rollyard.bench.railways import case_row, mean_rows, time_yardstick, trace_solve
-from rollyard.bench.table import Row, check_table_path, format_table, growing_table
+from rollyard.bench.table import Row, check_table_path, format_table
+from rollyard.cli.measuring import collecting
 from rollyard.cli.options import PATH, Gap, gap_option, solver_option, table_option, time_limit_option
 
 LEGEND = """Seconds count from the start of the process, and are blank for what was not reached.
@@ -71,20 +72,15 @@ def command(
         raise click.UsageError(f"--gap-of takes NAME=GAP, and {min(unknown)!r} is not one of the cases: {names}.")
     options = {name: value for name, value in passed.items() if value is not None}
     rows: list[Row] = []
-    try:
-        with growing_table(out) as save:
-            for path, case in zip(paths, cases):
-                traces, timed, wanted = [], [], gap_of.get(case.name, gap)
-                # The two take turns, so that a change in the machine's load falls on both.
-                for _ in range(repeats):
-                    timed += [time_yardstick(yardstick, path)] if yardstick else []
-                    traces.append(trace := trace_solve(path, {**options, "gap": wanted}))
-                    click.echo(f"{case.name}: {trace.status} in {trace.seconds:.2f} s. {trace.error}".strip(), err=True)
-                rows.append(case_row(case, wanted, traces, timed))
-                save(rows + mean_rows(rows))
-    except KeyboardInterrupt:
-        click.echo("Interrupted: only the cases that had ended are shown.", err=True)
-    if rows:
-        click.echo(f"{format_table(rows + mean_rows(rows))}\n\n{LEGEND}" + f"\n{RATIO_LEGEND}" * bool(yardstick))
+    with collecting(rows, out, lambda rows: rows + mean_rows(rows)) as add:
+        for path, case in zip(paths, cases):
+            traces, timed, wanted = [], [], gap_of.get(case.name, gap)
+            # The two take turns, so that a change in the machine's load falls on both.
+            for _ in range(repeats):
+                timed += [time_yardstick(yardstick, path)] if yardstick else []
+                traces.append(trace := trace_solve(path, {**options, "gap": wanted}))
+                click.echo(f"{case.name}: {trace.status} in {trace.seconds:.2f} s. {trace.error}".strip(), err=True)
+            add(case_row(case, wanted, traces, timed))
+    click.echo(f"{format_table(rows + mean_rows(rows))}\n\n{LEGEND}" + f"\n{RATIO_LEGEND}" * bool(yardstick))
     if all(row["status"] == "failed" for row in rows):
         raise SystemExit(1)

@@ -8,7 +8,8 @@ import click
 
 from cases import read_case
 from cases.examples import examples
-from rollyard.bench.table import Row, check_table_path, format_table, growing_table
+from rollyard.bench.table import Row, check_table_path, format_table
+from rollyard.cli.measuring import collecting
 from rollyard.cli.options import PATH, Time, gap_option, solver_option, table_option, time_limit_option
 
 LEGEND = """day_s: planning the whole day to the gap. first_s: replanning to a first plan. end_s: replanning to the gap.
@@ -35,20 +36,14 @@ def command(sources: tuple[Path, ...], times: tuple[int, ...], seeds: int, out: 
         check_table_path(out)
     cases = list(map(read_case, sources or [examples()["wings"].path]))
     rows: list[Row] = []
-    try:
-        with growing_table(out) as save:
-            for case in cases:
-                day = whole_day(case, options)
-                _log(case.name, day.result.status, day.seconds)
-                for now, seed in product(times, range(seeds)) if day.result.plan else ():
-                    row = measure(case, day, now, seed, options)
-                    _log(f"{case.name} at {row['now']}", row["status"], row["end_s"])
-                    rows.append(row)
-                    save(rows)
-    except KeyboardInterrupt:
-        click.echo("Interrupted: only the runs that had ended are shown.", err=True)
-    if not rows:
-        raise SystemExit(1)
+    with collecting(rows, out) as add:
+        for case in cases:
+            day = whole_day(case, options)
+            _log(case.name, day.result.status, day.seconds)
+            for now, seed in product(times, range(seeds)) if day.result.plan else ():
+                row = measure(case, day, now, seed, options)
+                _log(f"{case.name} at {row['now']}", row["status"], row["end_s"])
+                add(row)
     click.echo(f"{format_table(rows)}\n\n{LEGEND}")
 
 

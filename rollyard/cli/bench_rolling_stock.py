@@ -10,7 +10,8 @@ from cases import format_of, read_case
 from cases.examples import examples
 from integration.solving import METHODS
 from rollyard.bench.rolling_stock import FLAGS, QUICK_SECONDS, Protocol, Timing, mean_rows, measure, run_rows
-from rollyard.bench.table import Row, check_table_path, format_table, growing_table
+from rollyard.bench.table import Row, check_table_path, format_table
+from rollyard.cli.measuring import collecting
 from rollyard.cli.options import (
     PATH,
     Seconds,
@@ -68,15 +69,10 @@ def command(
     limits = {run: published_limit if run == "published" else time_limit for run in runs}
     protocol = Protocol(limits, gap, repeats, tuple(f"--{name}={value}" for name, value in passed.items() if value))
     rows: list[Row] = []
-    try:
-        with growing_table(out) as save:
-            for path, case in zip(paths, cases):
-                rows += run_rows(case, measure(path, protocol, partial(_tell, case.name)))
-                save(rows + mean_rows(rows))
-    except KeyboardInterrupt:
-        click.echo("Interrupted: only the cases that had ended are shown.", err=True)
-    if rows:
-        click.echo(f"{format_table(rows + mean_rows(rows))}\n\n{LEGEND}")
+    with collecting(rows, out, lambda rows: rows + mean_rows(rows)) as add:
+        for path, case in zip(paths, cases):
+            add(*run_rows(case, measure(path, protocol, partial(_tell, case.name))))
+    click.echo(f"{format_table(rows + mean_rows(rows))}\n\n{LEGEND}")
     if all(row["status"] == "failed" for row in rows):
         raise SystemExit(1)
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from rollyard.bench.table import Row, check_table_path, format_table, save_table
+from rollyard.bench.table import Row, check_table_path, format_table
+from rollyard.cli.measuring import collecting, stoppable
 from rollyard.cli.options import Seconds, time_limit_option
 from rollyard.cli.site_solve import METHODS, search_options
 from rollyard.site_schedule import PARTS
@@ -33,23 +34,16 @@ def command(
     if out:
         check_table_path(out)
     instance = read_instance(source) if source else example_site()
-    from milp import Budget
     from rollyard.bench.site import measure
 
     limits = dict.fromkeys(methods or METHODS, time_limit)
     if default_limit is not None and "default" in limits:
         limits["default"] = default_limit
     rows: list[Row] = []
-    with Budget().catching_interrupt() as budget:
+    with collecting(rows, out) as add, stoppable() as budget:
         for row in measure(instance, limits, whole=budget, **options):
             click.echo(f"{row['method']}: cost {row['cost']:,.2f}, {row['covered']:,} covered", err=True)
-            rows.append(row)
-    if budget.interrupted:
-        click.echo("Interrupted: only the runs that had ended are shown.", err=True)
-    if not rows:
-        raise SystemExit(1)
+            add(row)
     totals = [{column: row[column] for column in row if column not in PARTS} for row in rows]
     parts = [{column: row[column] for column in ("method", *PARTS)} for row in rows]
     click.echo(f"{format_table(totals)}\n\n{format_table(parts)}")
-    if out:
-        save_table(rows, out, complete=not budget.interrupted)

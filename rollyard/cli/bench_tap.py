@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from rollyard.bench.table import Row, check_table_path, format_table, save_table
+from rollyard.bench.table import Row, check_table_path, format_table
 from rollyard.bench.yards import read_yards
+from rollyard.cli.measuring import collecting, stoppable
 from rollyard.cli.options import PATH, solver_option, table_option, time_limit_option
 from rollyard.cli.tap import METHODS
 
@@ -34,22 +35,14 @@ def command(
     if out:
         check_table_path(out)
     data = read_yards(yards, "tap", "stays")
-    from milp import Budget
     from rollyard.bench.tap import describe, measure, totals
 
     sizes = [describe(yard) for yard in data]
     rows: list[Row] = []
-    saved: list[Row] = []
-    with Budget().catching_interrupt() as budget:
+    with collecting([], out) as add, stoppable() as budget:
         for yard, size in zip(data, sizes):
             for row in measure(yard, list(dict.fromkeys(methods)) or FORMS, time_limit, budget, solver):
                 click.echo(f"{yard.name} {row['method']}: {row['status']}, {row['seconds']:.2f} s", err=True)
                 rows.append(row)
-                saved.append({**size, **row})
+                add({**size, **row})
     click.echo("\n\n".join(map(format_table, (sizes, rows, totals(rows)))))
-    if budget.interrupted:
-        click.echo("Interrupted: only the runs that had ended are shown.", err=True)
-    if not rows:
-        raise SystemExit(1)
-    if out:
-        save_table(saved, out, complete=not budget.interrupted)

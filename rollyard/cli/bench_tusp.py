@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from rollyard.bench.table import check_table_path, format_table, save_table
+from rollyard.bench.table import Row, check_table_path, format_table
 from rollyard.bench.yards import read_yards
+from rollyard.cli.measuring import collecting, stoppable
 from rollyard.cli.options import PATH, solver_option, table_option, time_limit_option
 
 
@@ -22,19 +23,13 @@ def command(yards: tuple[Path, ...], solver: str, time_limit: float, out: Path |
     if out:
         check_table_path(out)
     data = read_yards(yards, "tusp", "movements")
-    from milp import Budget
     from rollyard.bench.tusp import measure, totals
 
-    rows = []
-    with Budget().catching_interrupt() as budget:
+    rows: list[Row] = []
+    with collecting(rows, out) as add, stoppable() as budget:
         for yard in data:
             if (row := measure(yard, solver, time_limit, budget)) is None:
-                click.echo("Interrupted: only the yards that had ended are shown.", err=True)
                 break
             click.echo(f"{yard.name}: search {row['search']}, mip {row['mip']}", err=True)
-            rows.append(row)
-    if not rows:
-        raise SystemExit(1)
+            add(row)
     click.echo(f"{format_table(rows)}\n\n{totals(rows)}")
-    if out:
-        save_table(rows, out, complete=not budget.interrupted)

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from cases import read_case
-from rollyard.bench.table import Row, check_table_path, format_table, growing_table
+from rollyard.bench.table import Row, check_table_path, format_table
+from rollyard.cli.measuring import collecting
 from rollyard.cli.options import (
     PATH,
     gap_option,
@@ -37,19 +38,14 @@ def command(sources: tuple[Path, ...], out: Path | None, **options: Any) -> None
 
     rows: list[Row] = []
     by_case: list[list[Row]] = []
-    try:
-        with growing_table(out) as save:
-            for case in cases:
-                by_case.append([])
-                for row in compare(case, Options(**options)):
-                    rows.append(row)
-                    by_case[-1].append(row)
-                    click.echo(f"{case.name}, {row['method']}: {row['status']}. {row['note']}".strip(), err=True)
-                    save(rows)
-    except KeyboardInterrupt:
-        click.echo("Interrupted: only the runs that had ended are shown.", err=True)
-    if rows:
-        shown = [{column: value for column, value in row.items() if column != "note"} for row in rows]
-        click.echo(f"{format_table(shown)}\n\nincrease_% is over the cost with parking ignored.\n{time_ratio(by_case)}")
+    with collecting(rows, out) as add:
+        for case in cases:
+            by_case.append([])
+            for row in compare(case, Options(**options)):
+                by_case[-1].append(row)
+                click.echo(f"{case.name}, {row['method']}: {row['status']}. {row['note']}".strip(), err=True)
+                add(row)
+    shown = [{column: value for column, value in row.items() if column != "note"} for row in rows]
+    click.echo(f"{format_table(shown)}\n\nincrease_% is over the cost with parking ignored.\n{time_ratio(by_case)}")
     if all(row["cost"] is None for row in rows):
         raise SystemExit(1)
