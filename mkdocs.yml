@@ -63,3 +63,4 @@ nav:
   - Background:
       - methods.md
       - benchmarks.md
+      - benchmark-data.md
