@@ -7,8 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cases import Case, InputError
-from cases.tables.formats import format_2_rules
+from cases import Case, Plan
 from integration.result import Progress, Result
 
 if TYPE_CHECKING:
@@ -29,14 +28,15 @@ def solve(
     ignore_parking: bool = False,
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    start: Plan | None = None,
 ) -> Result:
     """The cheapest plan to within `gap`, or the best found when the time limit or Ctrl-C ends the search.
 
     `method` is "rlm" or "rfm"; by default RLM, unless units have km limits. `published` runs it as the paper states
     it. `ignore_parking` keeps only each depot's total length, and gives a cost and a bound but no plan. `threads` is
-    how many independent parts of the network are solved at once; by default, one for each core.
+    how many cores are used; by default, all. `start` is an earlier plan, valid or not, whose trains are tried first.
     """
-    return solve_run(case, method, solver, gap, time_limit, published, ignore_parking, threads, on_progress)[0]
+    return solve_run(case, method, solver, gap, time_limit, published, ignore_parking, threads, on_progress, start)[0]
 
 
 def solve_run(
@@ -49,23 +49,22 @@ def solve_run(
     ignore_parking: bool = False,
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    start: Plan | None = None,
 ) -> "tuple[Result, Run]":
     """`solve`, and also the run, whose parts hold the schedules."""
     if not isinstance(case, Case):
         raise TypeError(f"solve takes a Case, such as read_case gives, not {type(case).__name__}")
     _require_sense(method, solver, gap, time_limit, threads)
-    if rule := next(format_2_rules(case), None):
-        raise InputError(f"this case uses {rule}, which the solver cannot plan with yet")
     from milp import Budget
 
     with Budget(time_limit).catching_interrupt() as budget:
         from integration.methods.choice import choose_method
-        from integration.methods.part import Options
         from integration.methods.run import Run
+        from integration.search.part import Options
 
         method, part, notes = choose_method(case, method, published)
-        run = Run(case, part, Options(solver, gap, published, not ignore_parking), budget)
-        result = run.solve(threads or cores(), on_progress, format=1, method=method, solver=solver, published=published)
+        run = Run(case, part, Options(solver, gap, published, not ignore_parking, start=start), budget)
+        result = run.solve(threads or cores(), on_progress, method=method, solver=solver, published=published)
     return replace(result, notes=(*notes, *result.notes)), run
 
 

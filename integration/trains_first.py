@@ -4,25 +4,28 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from cases import Case
-from integration.cuts.no_good import Demands
-from integration.methods.part import Part
+from integration.depots.check import Demands
+from integration.plans.costs import trip_compositions
 from integration.result import Result
+from integration.search.part import Part
 from integration.solving import solve_run
 from milp import Budget
-from rsp.network.graph import Network, Slot
+from rsp.network.depots import Moment
+from rsp.network.graph import Network
+from rsp.network.legs import all_trips
 from tusp.depot import Depot, Verdict
 
 
 @dataclass(frozen=True)
 class DepotOutcome:
-    """`slots` gives the time and the row in `case.trips` of each move of `problem`.
+    """`moments` gives the time of each move of `problem`, and the row of its trip, or of its slot after the trips.
 
     The types and tracks of `problem` are in the case's order.
     """
 
     station: str
     problem: Depot
-    slots: tuple[Slot, ...]
+    moments: tuple[Moment, ...]
     verdict: Verdict
 
 
@@ -47,26 +50,29 @@ def trains_first(
     with Budget(time_limit).catching_interrupt() as budget:
         result, run = solve_run(case, None, solver, gap, time_limit, ignore_parking=True, threads=threads)
         for part in run.parts:
-            network, schedule = part.network, part.best
-            assert schedule
-            for leg, composition in zip(network.after.tolist(), schedule.changes.leaving.tolist()):
-                compositions |= leg_trains(network, leg, composition)
+            if not (schedule := part.best):
+                continue
+            for trip, composition in zip(part.network.case.trips, trip_compositions(part.network, schedule)):
+                compositions[trip.name] = _types(part.network, composition)
             depots += depot_outcomes(case, part, (demands for demands, *_ in schedule.depots), budget)
     return TrainsFirst(result, compositions, tuple(depots))
 
 
 def leg_trains(network: Network, leg: int, composition: int) -> dict[str, tuple[str, ...]]:
     """The types on each trip of a leg that sets out with this composition."""
-    case = network.case
-    types = tuple(case.unit_types[kind].name for kind in network.compositions.all[composition])
-    rows = zip(*network.legs[leg]) if leg >= 0 else ()
-    return {case.trips[row].name: types[:: -1 if turned else 1] for row, turned in rows}
+    graph, types = network.graph, _types(network, composition)
+    rows = zip(*graph.legs[leg]) if leg >= 0 and not graph.is_visit[leg] else ()
+    return {graph.trips[row].name: types[:: -1 if turned else 1] for row, turned in rows}
+
+
+def _types(network: Network, composition: int) -> tuple[str, ...]:
+    return tuple(network.case.unit_types[kind].name for kind in network.compositions.all[composition])
 
 
 def depot_outcomes(case: Case, part: Part, asked: Iterable[Demands], budget: Budget) -> Iterator[DepotOutcome]:
     """Whether each depot of `part`, which is a part of `case`, can do what is asked of it."""
-    row_of, trips = {trip.name: row for row, trip in enumerate(case.trips)}, part.network.case.trips
+    row_of, trips = {each.name: row for row, each in enumerate(all_trips(case))}, part.graph.trips
     for check, demands in zip(part.checks, asked):
-        slots = [check.depot.slots[slot] for slot, _ in check.shunts(demands)]
-        slots = [slot._replace(trip=row_of[trips[slot.trip].name]) for slot in slots]
-        yield DepotOutcome(check.depot.station, check.problem(demands), tuple(slots), check.verdict(demands, budget))
+        own = (check.depot.moments[moment] for moment, _ in check.shunts(demands))
+        moments = tuple(moment._replace(row=row_of[trips[moment.row].name]) for moment in own)
+        yield DepotOutcome(check.depot.station, check.problem(demands), moments, check.verdict(demands, budget))

@@ -56,16 +56,15 @@ class LinearProgram:
         return range(first, first + count)
 
     def add_rows(self, rows: Sequence[Row]) -> range:
-        first = self.row_count
-        if rows:
-            start, index, value = Matrix.of_lines([row[:2] for row in rows])
-            lower, upper = np.array([row[2:] for row in rows], dtype=float).T.copy()
-            self._highs.addRows(len(rows), lower, upper, len(value), start[:-1], index, value)
-        return range(first, first + len(rows))
+        if not rows:
+            return range(0)
+        lower, upper = np.array([row[2:] for row in rows], dtype=float).T.copy()
+        return self.add_matrix_rows(Matrix.of_lines([row[:2] for row in rows]), lower, upper)
 
-    def add_empty_rows(self, lower: Vector, upper: Vector) -> range:
-        first, nothing = self.row_count, np.zeros(0, dtype=np.int32)
-        self._highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower), dtype=np.int32), nothing, np.zeros(0))
+    def add_matrix_rows(self, matrix: Matrix, lower: Vector, upper: Vector) -> range:
+        first = self.row_count
+        if len(lower):
+            self._highs.addRows(len(lower), lower, upper, len(matrix.value), matrix.start[:-1], *matrix[1:])
         return range(first, first + len(lower))
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
@@ -97,22 +96,6 @@ class LinearProgram:
             # Numerical trouble belongs to a basis, and usually goes with it.
             self._highs.clearSolver()
         raise RuntimeError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
-
-    def solve_roughly(self, budget: Budget) -> bool:
-        """By the interior point method, from scratch, to about four digits. False if the budget ran out."""
-        from milp import highs
-
-        options = {"solver": "ipx", "presolve": "on", "run_crossover": "off", "ipm_optimality_tolerance": 1e-4}
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
-        # This method keeps its own copy of the time limit, so taking that away would not stop it.
-        self._highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
-        status = highs.run(self._highs, budget)
-        self._highs.cbIpmInterrupt.clear()
-        self._highs.setOptionValue("solver", "simplex")
-        if status in highs.STOPPED:
-            return False
-        return self._highs.getSolution().dual_valid or self.solve(budget) == "optimal"
 
     @property
     def objective(self) -> float:

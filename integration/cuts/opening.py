@@ -1,10 +1,10 @@
 """Rows that follow a depot's stacks through its opening: the moves out before the first move in.
 
 A no-good cut forbids one timing of one failing sequence, and an opening has thousands of each. So they are forbidden
-all at once by a decision diagram. It has a layer for each slot. A node is the set of ways in which the tracks can have
-been dug so far, and an arc is the block that the slot moves. A block that none of those ways can give has no arc. An
-arc after which nothing can fail, such as any move in, leaves the diagram. One unit of flow runs from the root, and the
-arcs of a slot and block carry at most that block's share of the slot.
+all at once by a decision diagram. It has a layer for each moment. A node is the set of ways in which the tracks can
+have been dug so far, and an arc is the block that the moment moves. A block that none of those ways can give has no
+arc. An arc after which nothing can fail, such as any move in, leaves the diagram. One unit of flow runs from the root,
+and the arcs of a moment and block carry at most that block's share of the moment.
 
 Valid because the opening of a parkable plan is a path: the way in which it really digs is in each node's set. Where a
 layer is too wide its sets are united, which only adds paths.
@@ -16,7 +16,7 @@ import numpy as np
 
 from integration.depots.check import DepotCheck
 from milp import Budget, Model
-from rsp.flow.model import Inventory
+from rsp.flow.inventory import Inventory
 from tusp.search.digging import MOST_WAYS, Digging, digging_of
 
 WIDEST_LAYER = 200
@@ -36,16 +36,16 @@ def has_opening(check: DepotCheck, inventory: Inventory) -> bool:
     return not check.depot.loose and not inventory.most_spares.any() and Digging.ways(check.tracks) <= MOST_WAYS
 
 
-def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: int, budget: Budget) -> None:
-    """Follows the first `slots` slots, or as many as time and memory allow."""
+def add_opening(model: Model, check: DepotCheck, inventory: Inventory, moments: int, budget: Budget) -> None:
+    """Follows the first `moments` moments, or as many as time and memory allow."""
     traffic = inventory.traffic
-    whole = _layers(check, [traffic.offered(slot) for slot in range(slots)], budget)
+    whole = _layers(check, [traffic.offered(moment) for moment in range(moments)], budget)
     layers = _reduced(whole)
     while sum(len(node) for layer in layers for node in layer) > MOST_ARCS:
         whole = whole[: len(whole) * 3 // 4]
         layers = _reduced(whole)
     entering: dict[int, list[int]] = {0: [model.add_column(lower=1, integer=False)]}
-    for slot, layer in enumerate(layers):
+    for moment, layer in enumerate(layers):
         by_block, entering_next = defaultdict(list), defaultdict(list)
         for node, arcs in enumerate(layer):
             columns = [model.add_column(integer=False) for _ in arcs]
@@ -53,7 +53,7 @@ def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: in
             for column, (block, head) in zip(columns, arcs.items()):
                 by_block[block].append(column)
                 entering_next[head].append(column)
-        here = slice(traffic.edge[slot], traffic.edge[slot + 1])
+        here = slice(traffic.edge[moment], traffic.edge[moment + 1])
         for block, columns in by_block.items():
             changes = traffic.change[here][traffic.block[here] == block] if block else traffic.change[here]
             values = [1] * len(columns) + [-1 if block else 1] * len(changes)
@@ -62,23 +62,23 @@ def add_opening(model: Model, check: DepotCheck, inventory: Inventory, slots: in
 
 
 def _layers(check: DepotCheck, offered: list[set[int]], budget: Budget) -> list[tuple[Layer, int]]:
-    """Each layer, with the number of blocks that its slot offers."""
+    """Each layer, with the number of blocks that its moment offers."""
     network, layers = check.network, []
-    digging, whole = digging_of(check.tracks, len(network.lengths)), network.case.settings.whole_trains
+    digging, whole = digging_of(check.tracks, len(network.graph.lengths)), network.case.settings.whole_trains
     assert digging
     nodes: list[Node] = [((), 1)]
-    for slot, blocks in zip(check.depot.slots, offered):
+    for moment, blocks in zip(check.depot.moments, offered):
         if budget.spent or len(nodes) * len(blocks) * Digging.ways(check.tracks) > MOST_BITS:
             break
         heads: dict[tuple[int, int], Node] = {}
         for node, (taken, ways) in enumerate(nodes):
-            for block in sorted(blocks if slot.out else blocks & {0}):
+            for block in sorted(blocks if moment.out else blocks & {0}):
                 units, reached = network.compositions.all[block], ways
                 for group in [units] if whole and units else zip(units):
                     reached = digging.after(reached, group)
                 if reached:
                     heads[node, block] = (tuple(sorted(taken + units)), reached)
-        layer = [{} if slot.out else dict.fromkeys(sorted(blocks - {0}), LEAVES) for _ in nodes]
+        layer = [{} if moment.out else dict.fromkeys(sorted(blocks - {0}), LEAVES) for _ in nodes]
         nodes, numbers = _numbered(list(heads.values()))
         for (node, block), head in zip(heads, numbers):
             layer[node][block] = head

@@ -24,7 +24,7 @@ ROWS_PER_ROUND = 4
 
 class UnitDigging:
     def __init__(self, master: PathModel, depot: int, check: DepotCheck) -> None:
-        self.master, self.inventory, types = master, master.flow.inventories[depot], len(check.network.lengths)
+        self.master, self.inventory, types = master, master.flow.inventories[depot], len(check.network.graph.lengths)
         self.limited = {fleet.unit: n for n, fleet in enumerate(master.fleets) if fleet.unit}
         alone = np.eye(types, dtype=int)
         pairs = [
@@ -38,11 +38,11 @@ class UnitDigging:
         self.above: list[tuple[int, int]] = []
         for track, units in zip(check.tracks, check.depot.given):
             self._add_track(track.start, [self.limited.get(unit) for unit in units], track.two_ended)
-        # Each arc here: its slot, its type, and how it changes the stock.
+        # Each arc here: its moment, its type, and how it changes the stock.
         arcs = [(n, arc) for n, arc in enumerate(master.graph.arcs) if arc.shunting and arc.shunting.depot == depot]
         self.moves = {
             n: (
-                arc.shunting.slot,
+                arc.shunting.moment,
                 master.graph.nodes[arc.head].kind,
                 1 if master.graph.waiting[arc.head] is not None else -1,
             )
@@ -72,37 +72,37 @@ class UnitDigging:
         for (fleet, arcs), share in chosen.items():
             for arc in arcs if self.master.fleets[fleet].unit else ():
                 if arc in self.moves:
-                    slot, kind, sign = self.moves[arc]
-                    stock[slot + 1 :, kind] -= sign * share
-                    taken[slot + 1 :, kind] -= (sign < 0) * share
+                    moment, kind, sign = self.moves[arc]
+                    stock[moment + 1 :, kind] -= sign * share
+                    taken[moment + 1 :, kind] -= (sign < 0) * share
             if fleet in left and len(arcs) > 1:
                 left[fleet][self.moves[arcs[1]][0] + 1 :] += share
         for upper, lower in self.above:
             if (early := left[lower] - left[upper]).max() > VIOLATION:
-                slots = int(early.argmax())
-                yield Row([], [], upper=0), self._has_left(lower, slots, 1.0) | self._has_left(upper, slots, -1.0)
+                moments = int(early.argmax())
+                yield Row([], [], upper=0), self._has_left(lower, moments, 1.0) | self._has_left(upper, moments, -1.0)
         excess = -stock @ self.wanted.T - taken @ self.others.T - self.limit
         excess -= sum(np.outer(left[fleet], step) for fleet, step in self.steps.items())
         excess /= np.linalg.norm(self.wanted + self.others, axis=1)
         worst = excess.max(axis=1).round(6)
-        # Of equal rows in a run of slots, the last covers the most timings of the limited units' moves.
-        slots_by_value = {value: slots for slots, value in enumerate(worst.tolist()) if value > VIOLATION}
-        for value in sorted(slots_by_value, reverse=True)[:ROWS_PER_ROUND]:
-            yield self._row(slots_by_value[value], int(excess[slots_by_value[value]].argmax()))
+        # Of equal rows in a run of moments, the last covers the most timings of the limited units' moves.
+        moments_by_value = {value: moments for moments, value in enumerate(worst.tolist()) if value > VIOLATION}
+        for value in sorted(moments_by_value, reverse=True)[:ROWS_PER_ROUND]:
+            yield self._row(moments_by_value[value], int(excess[moments_by_value[value]].argmax()))
 
-    def _row(self, slots: int, weighting: int) -> tuple[Row, UnitArcs]:
+    def _row(self, moments: int, weighting: int) -> tuple[Row, UnitArcs]:
         wanted, others = self.wanted[weighting], self.others[weighting]
         terms = {
             (fleet, arc): float(sign * wanted[kind] + (sign < 0) * others[kind])
-            for arc, (slot, kind, sign) in self.moves.items()
+            for arc, (moment, kind, sign) in self.moves.items()
             for fleet in self.limited.values()
-            if slot < slots and self.master.fleets[fleet].kind == kind
+            if moment < moments and self.master.fleets[fleet].kind == kind
         }
         for fleet, step in self.steps.items():
-            terms |= self._has_left(fleet, slots, -float(step[weighting]))
-        held, taken = self.inventory.stock(slots, -wanted), self.inventory.taken_out(slots, -others)
+            terms |= self._has_left(fleet, moments, -float(step[weighting]))
+        held, taken = self.inventory.stock(moments, -wanted), self.inventory.taken_out(moments, -others)
         return Row(np.r_[held[0], taken[0]], np.r_[held[1], taken[1]], upper=self.limit[weighting]), terms
 
-    def _has_left(self, fleet: int, slots: int, value: float) -> dict[tuple[int, int], float]:
-        outs = (arc for arc, (slot, _, sign) in self.moves.items() if sign < 0 and slot < slots)
+    def _has_left(self, fleet: int, moments: int, value: float) -> dict[tuple[int, int], float]:
+        outs = (arc for arc, (moment, _, sign) in self.moves.items() if sign < 0 and moment < moments)
         return {(fleet, ~arc): value for arc in outs}

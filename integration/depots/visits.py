@@ -5,20 +5,18 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import tap
-from integration.cuts.no_good import Demands
-from integration.depots.check import DepotCheck
-from integration.plans.schedule import Parked
+from integration.depots.check import Demands, DepotCheck, Parked
 from milp import Budget
 from rsp.path.fleets import Fleet
-from tusp.depot import Depot, Parking, Shunt, Verdict
+from tusp.depot import Depot, Parking, Verdict
 
 Move = tuple[int, int]
-"""A slot, and which unit of its block."""
+"""A moment, and which unit of its block."""
 START: Move = (-1, 0)
 
 
 class Visits:
-    """`named` gives the moves, START among them, of each fleet that is one unit with a km limit.
+    """`named` gives the moves, START among them, of each fleet that is one unit with a limit.
 
     `follows` gives, for a move out, the move in that the itineraries pair it with, where they agree on one.
     """
@@ -32,10 +30,10 @@ class Visits:
         follows: Mapping[Move, Move],
     ) -> None:
         self.check, self.demands, self.fleets, self.named, self.follows = check, demands, fleets, named, follows
-        self.types = len(check.network.lengths)
+        self.types = len(check.network.graph.lengths)
         self.moves = [
-            ((slot, unit), check.depot.slots[slot].out, kind)
-            for slot, block in enumerate(demands.blocks)
+            ((moment, unit), check.depot.moments[moment].out, kind)
+            for moment, block in enumerate(demands.blocks)
             for unit, kind in enumerate(check.network.compositions.all[block])
         ]
 
@@ -48,18 +46,21 @@ class Visits:
         by_unit = {self.fleets[fleet].unit: kind for fleet, kind in own_type.items()}
         by_move = {move: kind for fleet, kind in own_type.items() for move in self.named[fleet]}
         tracks = tuple(
-            track._replace(start=tuple(by_unit.get(unit, kind) for unit, kind in zip(units, track.start)))
+            track._replace(
+                start=tuple(by_unit.get(unit, kind) for unit, kind in zip(units, track.start)),
+                types=track.types and track.types | {own_type[n] for n in apart if self.fleets[n].kind in track.types},
+            )
             for track, units in zip(plain.tracks, self.check.depot.given)
         )
         kinds = (by_move.get(move, kind) for move, _, kind in self.moves)
-        moves = tuple(Shunt(shunt.out, tuple(next(kinds) for _ in shunt.types)) for shunt in plain.moves)
+        moves = tuple(replace(shunt, types=tuple(next(kinds) for _ in shunt.types)) for shunt in plain.moves)
         loose = list(plain.loose)
         for fleet in apart:
             kind, _, _, unit = self.fleets[fleet]
             loose.append(int(START in self.named[fleet] and unit is not None and unit.track is None))
             loose[kind] -= loose[-1]
         lengths = (*plain.lengths, *(plain.lengths[self.fleets[fleet].kind] for fleet in apart))
-        return Depot(lengths, tracks, moves, tuple(loose))
+        return replace(plain, lengths=lengths, tracks=tracks, moves=moves, loose=tuple(loose))
 
     def parked(self, parking: Parking) -> Parked:
         """From a parking of `problem(list(named))`."""
@@ -72,14 +73,15 @@ class Visits:
 
     @property
     def is_track_assignment(self) -> bool:
-        """Whether the paper's TAP describes this depot: dead-end tracks, and units that move singly."""
-        two_ended = any(track.two_ended for track in self.check.tracks)
-        return not two_ended and not self.check.network.case.settings.whole_trains
+        """Whether the paper's TAP describes this depot: plain dead-end tracks, and units that move singly."""
+        settings = self.check.network.case.settings
+        plain = not any(track.two_ended or track.types for track in self.check.tracks) and not self.check.closures
+        return plain and not settings.whole_trains and not settings.repeat_h
 
     def assign_tracks(self, moves: int, budget: Budget) -> Verdict:
         """Solves the TAP of the first moves, and tries unit swaps if it fails. `infeasible` here is no proof.
 
-        A unit with a km limit is a type of its own, so no swap changes its itinerary.
+        A unit with a limit is a type of its own, so no swap changes its itinerary.
         """
         depot = self.problem(list(self.named)).prefix(moves)
         stays = self._stays(depot)

@@ -10,11 +10,11 @@ import numpy as np
 from integration.cuts.unit_digging import UnitDigging
 from integration.methods.branching import Branching, Limit
 from integration.methods.itinerary_check import ItineraryCheck
-from integration.methods.separation import DepotSeparator
+from integration.search.separation import DepotSeparator
 from milp import Row, Undecided, Vector
 from rsp.path.model import Column, PathModel
 
-# Without km limits the path and flow relaxations agree, so any penalty will do and a small one gives a bound soonest.
+# Without limits the path and flow relaxations agree, so any penalty will do and a small one gives a bound soonest.
 SMALL_PENALTY = 1e-2
 # Rounds of pricing at a node whose changes are fractional, when more could not raise its bound by much.
 ROUNDS_BEFORE_BRANCHING = 3
@@ -32,12 +32,14 @@ class Node:
 
 
 class BranchAndPrice:
-    """Branches on the arcs of units with a km limit until those are whole, and then on spares, stocks and changes."""
+    """Branches on the arcs of units with a limit until those are whole, and then on spares, stocks and changes."""
 
     def __init__(self, separator: DepotSeparator) -> None:
         self.separator, self.part, self.flow = separator, separator.part, separator.flow
-        self.limited = self.part.has_limits
-        self.penalty = max(1.0, float(np.median(self.flow.changes.cost)) / 10) if self.limited else SMALL_PENALTY
+        # Whether any itineraries belong to single units.
+        self.limited = self.part.has_limits or any(unit.trip for unit in self.part.network.case.units)
+        costs = self.flow.changes.cost if len(self.flow.changes) else [0.0]
+        self.penalty = max(1.0, float(np.median(costs)) / 10) if self.limited else SMALL_PENALTY
         self.branching = Branching(separator)
         self.master = PathModel(self.flow, self.penalty, only_limited=self.limited and not self.part.options.published)
         self.check = ItineraryCheck(separator, self.master)

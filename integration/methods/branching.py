@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from integration.methods.separation import DepotSeparator
+from integration.search.separation import DepotSeparator
 from milp import LinearProgram, Undecided, Vector
 
 CANDIDATES = 3

@@ -4,9 +4,10 @@ import time
 from bisect import bisect_left
 from collections import defaultdict
 
+from integration.cuts.no_good import NoGood
+from integration.depots.check import Parked
 from integration.depots.visits import Move, Visits
-from integration.methods.separation import DepotSeparator
-from integration.plans.schedule import Parked
+from integration.search.separation import DepotSeparator
 from milp import Budget, Row, Undecided, Vector
 from rsp.path.model import Column, PathModel
 from tusp.depot import Verdict
@@ -30,8 +31,13 @@ class ItineraryCheck:
             else:
                 self._cut(depot, visits, verdict)
                 return False
-        self.separator.offer(point, depots)
-        return True
+        # Itineraries know nothing of rotations or of pinned units.
+        case = self.part.network.case
+        has_units = not case.settings.repeat_h and not any(trip.fixed_units for trip in case.trips)
+        rows = self.separator.offer(point, depots, has_units)
+        for row in rows:
+            self.master.add_row(row, {})
+        return not rows
 
     def _visits(self, point: Vector, chosen: dict[Column, float]) -> list[Visits]:
         named: list[dict[int, list[Move]]] = [defaultdict(list) for _ in self.part.checks]
@@ -71,7 +77,7 @@ class ItineraryCheck:
                 others = [other for other in apart if other != fleet]
                 if (without := self._exact(visits, others)).status == "infeasible":
                     apart, verdict = others, without
-        no_good = visits.check.no_good(visits.demands, verdict.failing)
+        no_good = NoGood(visits.check.failing_part(visits.demands, verdict.failing))
         if not apart and verdict.status != "unknown":
             self.master.add_row(separator.keep(depot, no_good), {})
             return
@@ -81,9 +87,9 @@ class ItineraryCheck:
         self.part.unit_cuts += verdict.status != "unknown"
 
     def _same_moves(
-        self, depot: int, visits: Visits, apart: list[int], slots: int
+        self, depot: int, visits: Visits, apart: list[int], moments: int
     ) -> tuple[dict[tuple[int, int], float], int]:
-        """Terms that reach `needed` only if these units make exactly the same moves in the first slots.
+        """Terms that reach `needed` only if these units make exactly the same moves in the first moments.
 
         With them the no-good cut is valid: a plan that agrees on all of it, whatever its other units do, would park
         the problem in which only these units are told apart.
@@ -92,11 +98,11 @@ class ItineraryCheck:
         terms = {
             (fleet, number): 1.0 if move[1:] in visits.named[fleet] else -1.0
             for number, (_, head, _, move) in enumerate(graph.arcs)
-            if move and move.depot == depot and move.slot < slots
+            if move and move.depot == depot and move.moment < moments
             for fleet in apart
             if graph.nodes[head].kind == self.master.fleets[fleet].kind
         }
-        return terms, sum(slot < slots for fleet in apart for slot, _ in visits.named[fleet])
+        return terms, sum(moment < moments for fleet in apart for moment, _ in visits.named[fleet])
 
 
 def _shortest_failure(visits: Visits, budget: Budget) -> Verdict:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from integration.methods.branch_and_price import BranchAndPrice
 from integration.methods.cores import CoreSearch
-from integration.methods.part import Part
-from integration.methods.separation import DepotSeparator
+from integration.search.part import Part
+from integration.search.separation import DepotSeparator
 from milp import Budget, Vector
 from rsp.flow.model import FlowModel
 
@@ -14,7 +14,8 @@ class PublishedRouteFirst(Part):
     """Section 4.1 of the paper. Its cut follows from a failed heuristic, so the bound stops at the first cut."""
 
     def steps(self, budget: Budget) -> Iterator[None]:
-        flow = FlowModel(self.network, spare_steps=self.options.parking)
+        flow = FlowModel(self.network)
+        flow.add_spare_steps()
         BranchAndPrice(DepotSeparator(self, flow, budget)).run()
         yield
 

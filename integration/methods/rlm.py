@@ -1,11 +1,10 @@
 """The Route Last Method: branch-and-cut on the flow model, with the depots checked in the lazy callback."""
 
-import math
 from collections.abc import Iterator
 
 from integration.methods.cores import CoreSearch
-from integration.methods.part import Part
-from integration.methods.separation import DepotSeparator
+from integration.search.part import Part
+from integration.search.separation import DepotSeparator
 from milp import Budget, solve
 from rsp.flow.model import FlowModel
 from tusp.depot import Depot, Verdict
@@ -15,17 +14,21 @@ class PublishedRouteLast(Part):
     """Section 4.1 of the paper: the whole model, the shunting MIP at each integer point, and cut (25)."""
 
     def steps(self, budget: Budget) -> Iterator[None]:
-        flow = FlowModel(self.network, spare_steps=self.options.parking)
-        branch_and_cut(DepotSeparator(self, flow, budget), math.inf, light=False)
+        flow = FlowModel(self.network)
+        flow.add_spare_steps()
+        branch_and_cut(DepotSeparator(self, flow, budget), self.network.ceiling, light=False)
         yield
 
     def solve_depot(self, depot: Depot, budget: Budget) -> Verdict:
         from tusp.mip.solving import solve_mip
 
-        return solve_mip(depot, budget)
+        # The paper's model has no way to say that a depot ends as it began.
+        return super().solve_depot(depot, budget) if depot.repeats else solve_mip(depot, budget)
 
 
 class RouteLast(CoreSearch):
+    """The engine searches each core of the flow model."""
+
     on_flows = True
 
     def search(self, separator: DepotSeparator, cutoff: float, light: bool) -> bool:

@@ -7,15 +7,18 @@ from dataclasses import replace
 from typing import Any
 
 from cases import Audit, Case, Plan, check_plan, itineraries
-from cases.model.case import FORMAT
+from cases.model.rotations import rotations
+from cases.model.words import listed
+from cases.tables.formats import format_of
 from integration.cuts.no_good import NoGood
-from integration.methods.part import Options, Part
 from integration.methods.workers import work
 from integration.plans.costs import unparked_figures
-from integration.plans.routing import route
+from integration.plans.joining import joined_plan
 from integration.plans.schedule import Schedule
+from integration.plans.stints import Stints
 from integration.plans.tidying import Counts, tidied
 from integration.result import Progress, Result
+from integration.search.part import Options, Part
 from milp import Budget
 from rsp.network.parts import independent_parts
 
@@ -40,14 +43,17 @@ class Run:
         for part in self.parts:
             grace = Budget(START_SECONDS) if self.budget.left < START_SECONDS else self.budget
             if (status := part.cancel_everything(grace)) != "feasible":
-                return self._no_plan(status, part, facts)
+                why = (
+                    "cannot all stand on its tracks" if status == "infeasible" else "found no places in the time given"
+                )
+                return self._no_plan(status, f"The units that start at {part.unplaced} {why}.", facts)
 
         def enough() -> bool:
             progress = self._progress()
             if on_progress:
                 on_progress(progress)
             if progress.cost is None:
-                return False
+                return any(part.is_infeasible for part in self.parts)
             if self._is_close(progress.cost, progress.bound):
                 return True
             if not self._first_plan and self.options.parking and (progress.gap or 0) <= FIRST_PLAN_GAP:
@@ -55,10 +61,13 @@ class Run:
             return False
 
         work(self.parts, threads, self.budget, enough)
+        if lacking := [part for part in self.parts if not part.best]:
+            hopeless = next((part for part in lacking if part.is_infeasible), None)
+            return self._no_plan("infeasible" if hopeless else "unknown", _demands(hopeless or lacking[0]), facts)
         return self._parked_result(facts) if self.options.parking else self._unparked_result(facts)
 
     def _progress(self) -> Progress:
-        planned = all(part.planned or part.finished for part in self.parts)
+        planned = all(part.best and (part.planned or part.finished) for part in self.parts)
         cost, cuts = sum(part.cost for part in self.parts), sum(part.cut_count for part in self.parts)
         return Progress(self.budget.elapsed, cost if planned else None, self._bound(), cuts)
 
@@ -78,13 +87,8 @@ class Run:
         return [part.best for part in self.parts if part.best]
 
     def _checked(self, schedules: list[Schedule]) -> tuple[Plan, Audit]:
-        plans = [route(part.network, schedule) for part, schedule in zip(self.parts, schedules)]
-        trains = {trip: units for plan in plans for trip, units in plan.trains.items()}
-        row = {trip.name: n for n, trip in enumerate(self.case.trips)}
-        moves = [move for plan in plans for move in plan.moves]
-        moves.sort(key=lambda move: (move.time, move.move, row[move.trip]))
-        start = tuple(start for plan in plans for start in plan.start)
-        plan = Plan({trip: trains[trip] for trip in row}, start, tuple(moves))
+        stints = [Stints(part.network, part.checks, schedule) for part, schedule in zip(self.parts, schedules)]
+        plan = joined_plan(self.case, stints)
         audit = check_plan(self.case, plan)
         if not audit.valid:
             raise RuntimeError(f"a fault in Rollyard: its plan broke a rule ({audit.faults[0].message})")
@@ -93,11 +97,14 @@ class Run:
     def _parked_result(self, facts: dict[str, Any]) -> Result:
         counts: Counts = {"before": Counter(), "after": Counter()}
         budget = Budget(0 if self.budget.interrupted or self.options.published else TIDY_SECONDS)
-        plan, audit = self._checked([tidied(*pair, budget, counts) for pair in zip(self.parts, self._schedules())])
+        plan, audit = self._checked(
+            [tidied(part.checks, schedule, budget, counts) for part, schedule in zip(self.parts, self._schedules())]
+        )
         self._note_plan(audit.cost)
         summary = self._summary(audit.costs, audit.units, len(audit.cancelled))
         summary |= facts | self._first_plan | {"tidy": {when: dict(count) for when, count in counts.items()}}
         plan = replace(plan, summary=summary, itineraries=itineraries(self.case, plan))
+        plan = replace(plan, rotations=rotations(self.case, plan))
         return Result(summary["status"], summary["cost"], summary["bound"], plan, audit, summary)
 
     def _unparked_result(self, facts: dict[str, Any]) -> Result:
@@ -105,6 +112,8 @@ class Run:
         for part, schedule in zip(self.parts, self._schedules()):
             figures.update(unparked_figures(part.network, schedule))
         units, cancelled = int(figures.pop("units used")), int(figures.pop("cancelled"))
+        for name in ("empty", "visits", "changes") if format_of(self.case) == 1 else ():
+            del figures[name]
         summary = self._summary(figures, units, cancelled) | facts
         return Result(summary["status"], summary["cost"], summary["bound"], summary=summary)
 
@@ -113,7 +122,7 @@ class Run:
         status, bound = self._status(cost, self._bound()), min(cost, self._bound())
         cuts = [cut for part in self.parts for cuts in part.cuts for cut in cuts]
         return {
-            "format": FORMAT,
+            "format": format_of(self.case),
             "status": status,
             "parked": self.options.parking,
             "cost": round(cost, 4),
@@ -136,7 +145,16 @@ class Run:
             return "heuristic"
         return "interrupted" if self.budget.interrupted else "time_limit"
 
-    def _no_plan(self, status: str, part: Part, facts: dict[str, Any]) -> Result:
-        why = "cannot all stand on its tracks" if status == "infeasible" else "could not be placed in the time given"
-        note = f"The units that start at {part.unplaced} {why}."
-        return Result(status, None, 0.0, summary={"format": FORMAT, "status": status} | facts, notes=(note,))
+    def _no_plan(self, status: str, note: str, facts: dict[str, Any]) -> Result:
+        summary = {"format": format_of(self.case), "status": status} | facts
+        return Result(status, None, 0.0, summary=summary, notes=(note,))
+
+
+def _demands(part: Part) -> str:
+    """Names what keeps a part from simply cancelling everything."""
+    graph = part.graph
+    trips = [graph.timetable.first[leg].name for leg in graph.pinned.nonzero()[0]]
+    tracks = [f"{each.track} at {each.station}" for depot in graph.depots for each in depot.closures if each.clear]
+    wishes = [f"runs the pinned or begun trips ({listed(trips)})"] * bool(trips)
+    wishes += [f"clears the closed tracks ({listed(tracks)})"] * bool(tracks)
+    return f"No plan {'exists' if part.is_infeasible else 'was found'} that {' and '.join(wishes)}."

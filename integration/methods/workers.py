@@ -2,34 +2,49 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
 
-from integration.methods.part import Part
+from integration.search.part import Lane, Part
 from milp import Budget
 
 WATCH_SECONDS = 0.05
 
 
-def work(parts: Sequence[Part], threads: int, budget: Budget, enough: Callable[[], bool]) -> None:
-    """Steps the parts until all are finished, the budget is spent, or `enough`, which is asked often, says so."""
-    budget = budget.within(None)
-    steps = {part: part.steps(budget) for part in parts}
-    seconds = dict.fromkeys(parts, 0.0)
-    running: dict[Future[None], Part] = {}
+@dataclass(eq=False)
+class _Task:
+    part: Part
+    lane: Lane
+    is_main: bool
+    seconds: float = 0.0
+    ended: bool = False
 
-    def step(part: Part) -> None:
+    @property
+    def is_ready(self) -> bool:
+        return not self.ended and not self.part.finished and (self.is_main or self.part.planned)
+
+    def step(self, budget: Budget) -> None:
         started = budget.elapsed
-        part.ended = next(steps[part], True) is True and not budget.spent
-        seconds[part] += budget.elapsed - started
+        self.ended = next(self.lane, True) is True
+        self.part.ended |= self.ended and self.is_main and not budget.spent
+        self.seconds += budget.elapsed - started
 
+
+def work(parts: Sequence[Part], threads: int, budget: Budget, enough: Callable[[], bool]) -> None:
+    """Steps the parts until all are finished, the budget is spent, or `enough`, which is asked often, says so.
+
+    A part's side steps get only the cores that no part's own method wants.
+    """
+    budget = budget.within(None)
+    tasks = [_Task(part, part.steps(budget), True) for part in parts]
+    tasks += [_Task(part, part.side_steps(budget), False) for part in parts for _ in range(threads - 1)]
+    running: dict[Future[None], _Task] = {}
     with ThreadPoolExecutor(threads) as pool:
         try:
-            while not enough() and not budget.spent:
-                waiting = [part for part in parts if not part.finished and part not in running.values()]
-                waiting.sort(key=lambda part: (part.planned, seconds[part]))
-                for part in waiting[: threads - len(running)]:
-                    running[pool.submit(step, part)] = part
-                if not running:
-                    break
+            while not enough() and not budget.spent and not all(part.finished for part in parts):
+                waiting = [task for task in tasks if task.is_ready and task not in running.values()]
+                waiting.sort(key=lambda task: (not task.is_main, task.part.planned, task.seconds))
+                for task in waiting[: threads - len(running)]:
+                    running[pool.submit(task.step, budget)] = task
                 for future in wait(running, WATCH_SECONDS, FIRST_COMPLETED).done:
                     del running[future]
                     future.result()

@@ -1,1 +1,1 @@
-"""Finding plans, and turning a solution into a `Plan`."""
+"""Turns a solution into a `Plan`."""

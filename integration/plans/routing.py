@@ -1,108 +1,99 @@
-"""Follows each unit through a schedule, which turns it into a plan."""
+"""Plays a schedule's moves with named units, which turns it into a plan."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from cases import Move, Plan, Start, Unit
-from integration.plans.schedule import Parked, Schedule
-from rsp.network.compositions import FRONT
-from rsp.network.graph import Depot, Network, Slot
-from rsp.path.fleets import is_limited
-from tusp.depot import Place
+from cases import EmptyTrain, Move, Plan, Start, Unit, Visit
+from integration.plans.stints import Stints
+from rsp.network.connections import NONE, Way
 
-Train = tuple[str, ...]
+Lineup = list[list[list[str]]]
+"""For each depot and track, the units that start there, from end B."""
 
 
-def route(network: Network, schedule: Schedule) -> Plan:
-    return _Router(network, schedule).plan()
+def lineup(stints: Stints) -> Lineup:
+    """Fills the places that the case and the schedule leave without a name."""
+    graph, depots = stints.network.graph, stints.schedule.depots
+    placed = {name for parked in depots for track in parked.starters or () for name in track}
 
+    def unplaced(units: Iterable[Unit]) -> dict[int, deque[str]]:
+        names: dict[int, deque[str]] = defaultdict(deque)
+        # Units without limits are taken first: the others may have been left out for them.
+        for unit in sorted(units, key=lambda unit: unit.km_left is not None or unit.due is not None):
+            if unit.name not in placed:
+                names[graph.type_number[unit.type]].append(unit.name)
+        return names
 
-class _Router:
-    def __init__(self, network: Network, schedule: Schedule) -> None:
-        self.network, self.schedule = network, schedule
-        self.sizes = network.compositions.sizes.tolist()
-        self.sides, self.going_in = schedule.changes.side.tolist(), schedule.changes.going_in.tolist()
-        self.coming_out: dict[int, Train] = {}
-        self.leaving: dict[int, Train] = {}
-
-    def plan(self) -> Plan:
-        network, start, moves = self.network, [], []
-        spares = _by_type(network, network.spares)
-        events = []
-        for depot, parked in zip(network.depots, self.schedule.depots):
-            tracks = [deque(units) for units in self._starters(depot, parked, spares)]
-            for track, units in zip(depot.tracks, tracks):
-                start += [Start(unit, depot.station, track.name, position) for position, unit in enumerate(units, 1)]
-            events += [(slot, places, depot, tracks) for slot, places in self._places(depot, parked)]
-        for slot, places, depot, tracks in sorted(events, key=lambda event: event[0]):
-            trip, word = network.case.trips[slot.trip].name, "out" if slot.out else "in"
-            for unit, (n, end) in zip(self._shunt(slot, places, tracks), places):
-                moves.append(Move(slot.time, depot.station, depot.tracks[n].name, unit, word, trip, end))
-        return Plan(self._trains(), tuple(start), tuple(moves))
-
-    def _starters(self, depot: Depot, parked: Parked, spares: dict[int, deque[str]]) -> list[Train]:
+    spares, starts = unplaced(graph.spares), []
+    for depot, parked in zip(graph.depots, depots):
         assert parked.parking
-        loose, tracks = _by_type(self.network, depot.loose, pinned=parked.starters is not None), []
+        loose, tracks = unplaced(depot.loose), []
         for track, (given, kinds) in enumerate(zip(depot.given, parked.parking.start)):
             named = parked.starters[track] if parked.starters else [None] * len(kinds)
             places = list(zip(kinds, named))[len(given) :]
             chosen = [name or (loose[kind] or spares[kind]).popleft() for kind, name in places]
-            tracks.append((*(unit.name for unit in given), *chosen))
-        return tracks
-
-    def _places(self, depot: Depot, parked: Parked) -> Iterator[tuple[Slot, list[Place]]]:
-        """Each slot that moves something, with a track and an end for each of its units."""
-        assert parked.parking
-        places, whole = iter(parked.parking.places), self.network.case.settings.whole_trains
-        for slot, block in zip(depot.slots, parked.demands.blocks):
-            if size := self.sizes[block]:
-                yield slot, [next(places)] * size if whole else [next(places) for _ in range(size)]
-
-    def _shunt(self, slot: Slot, places: list[Place], tracks: list[deque[str]]) -> Train:
-        if slot.out:
-            units = tuple(tracks[track].pop() if end == "A" else tracks[track].popleft() for track, end in places)
-            self.coming_out[slot.connection] = units
-            return units
-        units = self._split(slot.connection)[0]
-        for unit, (track, end) in zip(units, places):
-            (tracks[track].append if end == "A" else tracks[track].appendleft)(unit)
-        return units
-
-    def _split(self, connection: int) -> tuple[Train, Train]:
-        """The arriving train's units that go in, and those that stay."""
-        before = self.network.connections[connection].before
-        if before < 0:
-            return (), ()
-        units = self._leaving(connection - 1)[:: -1 if self.network.legs[before].turned[-1] else 1]
-        size = self.sizes[self.going_in[connection]]
-        if self.sides[connection] == FRONT:
-            return units[:size], units[size:]
-        return units[len(units) - size :], units[: len(units) - size]
-
-    def _leaving(self, connection: int) -> Train:
-        """The train that leaves a connection. Every unit that it takes on up to there has come out by now."""
-        first = connection
-        while first not in self.leaving and self.network.connections[first].before >= 0:
-            first -= 1
-        for n in range(first + (first in self.leaving), connection + 1):
-            turns, block = self.network.connections[n].stop.turns, self.coming_out.get(n, ())
-            staying = self._split(n)[1][:: -1 if turns else 1]
-            self.leaving[n] = block + staying if (self.sides[n] == FRONT) != turns else staying + block
-        return self.leaving[connection]
-
-    def _trains(self) -> dict[str, Train]:
-        trains: dict[int, Train] = {}
-        for n, connection in enumerate(self.network.connections):
-            if connection.after >= 0:
-                for row, turned in zip(*self.network.legs[connection.after]):
-                    trains[row] = self._leaving(n)[:: -1 if turned else 1]
-        return {trip.name: trains[row] for row, trip in enumerate(self.network.case.trips)}
+            tracks.append([*(unit.name for unit in given), *chosen])
+        starts.append(tracks)
+    return starts
 
 
-def _by_type(network: Network, units: Iterable[Unit], pinned: bool = True) -> dict[int, deque[str]]:
-    """The units to choose from. Those with a km limit have their places already, unless nothing moves."""
-    names: dict[int, deque[str]] = defaultdict(deque)
-    for unit in units:
-        if not (pinned and is_limited(network, unit)):
-            names[network.type_number[unit.type]].append(unit.name)
-    return names
+def route(stints: Stints, name_run: Callable[[], str]) -> Plan:
+    """`name_run` gives each empty run a new name."""
+    graph, starts = stints.network.graph, lineup(stints)
+    start = [
+        Start(unit, depot.station, track.name, position)
+        for depot, tracks in zip(graph.depots, starts)
+        for track, units in zip(depot.tracks, tracks)
+        for position, unit in enumerate(units, 1)
+    ]
+    runs = {number: name_run() for number in sorted(stints.empties, key=lambda n: _departure(stints, n))}
+    unit_of = {n: graph.case.units[min(stint.pins)].name for n, stint in enumerate(stints.all) if stint.begun}
+    moves = tuple(_play(stints, starts, runs, unit_of))
+    trains: dict[str, tuple[str, ...]] = {trip.name: () for trip in graph.trips}
+    for leg, train in stints.trains.items():
+        for row, turned in zip(*graph.legs[leg]):
+            trains[graph.trips[row].name] = tuple(unit_of[stint] for stint in train[:: -1 if turned else 1])
+    visits = tuple(Visit(slot.name, unit) for slot in graph.case.workshop for unit in trains.pop(slot.name))
+    chosen = [graph.connections[number] for number in stints.schedule.changes.connection.tolist()]
+    first, last = graph.timetable.first, graph.timetable.last
+    turns = {last[each.before].name: first[each.after].name for each in chosen if each.way is Way.TURN}
+    empties = tuple(_empty_train(stints, number, name, unit_of) for number, name in runs.items())
+    return Plan(trains, tuple(start), moves, next=turns, empties=empties, visits=visits)
+
+
+def _play(stints: Stints, starts: Lineup, runs: dict[int, str], unit_of: dict[int, str]) -> Iterator[Move]:
+    """Notes in `unit_of` who comes out for each stint."""
+    graph = stints.network.graph
+    standing = [[deque(units) for units in tracks] for tracks in starts]
+    # A pull-in's or a pull-out's moves name the run, not the trip.
+    pulls = {}
+    for number, name in runs.items():
+        each = graph.connections[number]
+        if each.way is Way.PULL:
+            pulls[each.before == NONE, max(each.before, each.after)] = name
+    for (time, out, row, leg), depot, number, own, _ in stints.events:
+        parking = stints.schedule.depots[depot].parking
+        assert parking
+        track, end = parking.places[number]
+        units, place = standing[depot][track], (graph.depots[depot].station, graph.depots[depot].tracks[track].name)
+        for stint in own:
+            if out:
+                unit_of[stint] = units.pop() if end == "A" else units.popleft()
+            else:
+                (units.append if end == "A" else units.appendleft)(unit_of[stint])
+            serves = pulls.get((out, leg), graph.trips[row].name)
+            yield Move(time, *place, unit_of[stint], "out" if out else "in", serves, end)
+
+
+def _departure(stints: Stints, connection: int) -> int:
+    graph = stints.network.graph
+    return graph.timetable.empty_departure(graph.connections[connection])
+
+
+def _empty_train(stints: Stints, connection: int, name: str, unit_of: dict[int, str]) -> EmptyTrain:
+    graph = stints.network.graph
+    each, departure = graph.connections[connection], _departure(stints, connection)
+    run, units = graph.case.empty_runs[each.run], tuple(unit_of[stint] for stint in stints.empties[connection])
+    after = None if each.before == NONE else graph.timetable.last[each.before].name
+    before = None if each.after == NONE else graph.timetable.first[each.after].name
+    return EmptyTrain(name, run.origin, run.destination, departure, departure + run.seconds, units, after, before)

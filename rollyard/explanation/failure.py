@@ -7,6 +7,7 @@ from cases import Case
 from integration.trains_first import DepotOutcome
 from milp import Budget
 from rollyard.explanation.records import Blocker, Failure
+from rsp.network.legs import all_trips
 from tusp.depot import Parking
 from tusp.diagnose.obstacle import find_obstacle
 from tusp.search.cause import find_cause
@@ -24,9 +25,9 @@ def failure_at(case: Case, depot: DepotOutcome, budget: Budget) -> Failure:
         failing = failing if verdict.failing is None else verdict.failing
     if not failing:
         return Failure(depot.station, 0, "start", "", (), True, "room")
-    slot, types = depot.slots[failing - 1], tuple(case.unit_types[k].name for k in problem.moves[failing - 1].types)
+    slot, types = depot.moments[failing - 1], tuple(case.unit_types[k].name for k in problem.moves[failing - 1].types)
     move = "out" if slot.out else "in"
-    failure = Failure(depot.station, slot.time, move, case.trips[slot.trip].name, types, verdict.shortest)
+    failure = Failure(depot.station, slot.time, move, all_trips(case)[slot.row].name, types, verdict.shortest)
     if not verdict.shortest:
         return failure
     failure = replace(failure, cause=find_cause(problem, failing, budget))
@@ -56,12 +57,12 @@ def _follow(case: Case, depot: DepotOutcome, parking: Parking) -> list[deque[Blo
         deque(Blocker(case.unit_types[kind].name, track, given.get((track, at))) for at, kind in enumerate(kinds, 1))
         for track, kinds in zip(tracks, parking.start)
     ]
-    for move, slot, (track, end) in zip(depot.problem.moves, depot.slots, parking.places):
+    for move, slot, (track, end) in zip(depot.problem.moves, depot.moments, parking.places):
         units = standing[track]
         for kind in move.types:
             if move.out:
                 (units.pop if end == "A" else units.popleft)()
             else:
-                arrival = Blocker(case.unit_types[kind].name, tracks[track], trip=case.trips[slot.trip].name)
+                arrival = Blocker(case.unit_types[kind].name, tracks[track], trip=all_trips(case)[slot.row].name)
                 (units.append if end == "A" else units.appendleft)(arrival)
     return standing

@@ -6,7 +6,7 @@ from functools import partial
 
 from cases import Case, Plan, Track, check_plan
 from cases.validate.arguments import checked
-from integration.methods.part import Part
+from integration.search.part import Part
 from integration.solving import solve, solve_run
 from integration.trains_first import TrainsFirst, trains_first
 from milp import Budget

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from integration.methods.part import Part
-from integration.methods.separation import DepotSeparator
+from integration.search.part import Part
+from integration.search.separation import DepotSeparator
 from integration.trains_first import DepotOutcome, depot_outcomes, leg_trains
 from milp import Budget, solve
 from rollyard.explanation.records import CENT
 from rsp.flow.model import FlowModel
-from rsp.flow.relaxation import Relaxation
+from rsp.flow.sifted import SiftedRelaxation
 
 
 class Nearest(NamedTuple):
@@ -25,15 +25,15 @@ def nearest_trains_first(
 ) -> Nearest | None:
     """Minimises the trips whose composition is not ours, in the flow model with its cost held to at most `cost`.
 
-    None if the budget ran out, or if units have km limits, which the flow model does not know.
+    None if the budget ran out, or if the flow model is not the whole case, as where units have limits.
     """
     network, ceiling = part.network, cost + CENT / 2
-    if budget.spent or any(unit.km_left is not None for unit in network.case.units):
+    if budget.spent or part.has_unit_rules or part.is_restricted:
         return None
-    relaxation = Relaxation(FlowModel(network))
+    relaxation = SiftedRelaxation(FlowModel(network))
     relaxation.solve(budget)
     flow = FlowModel(network, network.changes[relaxation.bound + relaxation.detours <= ceiling])
-    model, legs = flow.model, network.after[flow.changes.connection].tolist()
+    model, legs = flow.model, network.graph.after[flow.changes.connection].tolist()
     prices = np.array(model.cost)
     model.add_row(np.flatnonzero(prices), prices[prices != 0], upper=ceiling - model.offset)
     trains = [leg_trains(network, *pair) for pair in zip(legs, flow.changes.leaving.tolist())]

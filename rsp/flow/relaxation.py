@@ -1,93 +1,68 @@
-"""The flow model's linear relaxation, solved on few changes and priced over all."""
+"""What any duals of the flow model prove. `sifted` and `smoothed` are two ways to find good ones."""
 
 import math
-from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from milp import Budget, Row, Vector
-from milp.sifting import SiftedProgram
-from rsp.flow.detours import Detours, smallest
+from milp import Vector
+from rsp.flow.detours import BARRED, Detours, Priced
 from rsp.flow.model import FlowModel
-
-# Changes per connection.
-FIRST_HELD = 2.0
-ADDED_PER_ROUND = 0.3
-ADDED_PER_ROUGH_ROUND = 0.8
-# Connections.
-LARGE = 3000
+from rsp.network.connections import NONE
 
 
 class Relaxation:
-    """After `solve`, a plan that makes change j costs at least `bound + detours[j]`.
+    """A plan that makes change j costs at least `bound + detours[j]`.
 
-    That is the Lagrangian bound: the depots' rows are priced at their duals, and each train takes its cheapest day.
-    It holds for any duals, so also when the budget ends the solve early.
+    That is the Lagrangian bound: all rows but the balance are priced at their duals, and each train takes its cheapest
+    day. It holds for any duals, so also when the budget ends a solve early.
     """
 
     def __init__(self, flow: FlowModel) -> None:
-        self.flow, self._changes = flow, len(flow.changes)
-        self._detours_under = Detours(flow.network, flow.changes)
-        self.detours, self.bound = self._detours_under(flow.changes.cost)
-        self._model = flow.model.copy()
-        self._connections = len(flow.network.connections)
-        reach = smallest(self.detours, FIRST_HELD * self._connections)
-        self._loan_cost = 2 * max(reach, 1.0)
-        self._loans = self._add_loans()
-        self.large, self._rough = self._connections > LARGE, False
-        held = self._with_other_columns(self._first_changes(reach))
-        self._program = SiftedProgram(self._model, held, presolve=self.large)
+        self.flow, self.paths = flow, Detours(flow)
+        self.bound = -math.inf
+        self._excess = np.zeros(len(flow.changes))
+
+    @cached_property
+    def detours(self) -> Vector:
+        """Under the duals of the best bound."""
+        return self.paths.through(self._excess)[0]
 
     @property
-    def values(self) -> Vector:
-        return self._program.values[: self.flow.model.column_count]
+    def promise(self) -> Vector:
+        """The lower, the likelier a change is to be in a good plan. It proves nothing."""
+        return self.detours
 
-    def add_rows(self, rows: Sequence[Row]) -> None:
-        self._program.add_rows(rows)
+    def _lagrangian(
+        self, duals: Vector, entries: tuple[Vector, Vector, Vector], extra: Vector | float = 0.0
+    ) -> tuple[Vector, float]:
+        """The changes' prices, and the least that the rows and the other columns add to them."""
+        flow, model, duals = self.flow, self.flow.model, duals[: self.flow.model.row_count].copy()
+        duals[flow.balance[flow.balance != NONE]] = 0
+        side = np.where(duals > 0, model.row_lower, model.row_upper)
+        # Within an engine's tolerance a dual may point to a side that the row does not have.
+        duals[np.isinf(side)] = 0
+        rows, columns, values = entries
+        paid = np.bincount(columns, duals[rows] * values, model.column_count)
+        prices = np.array(model.cost) - paid[: model.column_count]
+        others = slice(len(flow.changes), None)
+        rest = np.minimum(prices[others] * model.lower[others], prices[others] * model.upper[others]).sum()
+        constant = model.offset + duals[duals != 0] @ side[duals != 0] + rest
+        return self.paths.with_tolls(prices[: len(flow.changes)] + extra), float(constant)
 
-    def solve(self, budget: Budget, gap: float = 0.0) -> bool:
-        """False if the budget ran out before the relaxation was solved to within this gap."""
-        program = self._program.program
-        while program.solve_roughly(budget) if self._rough else program.solve(budget) == "optimal":
-            detours, bound = self._price()
-            if bound >= self.bound - 1e-6:
-                self.detours, self.bound = detours, bound
-            excess = (program.objective - bound) / max(program.objective, 1.0)
-            borrowed = self._program.values[self._loans].sum() > (0.1 if self._rough else 1e-7)
-            unheld = detours[~self._program.held[: self._changes]]
-            settled = excess <= max(gap, 2e-4 if self._rough else 1e-10) or not (unheld <= 1e-7).any()
-            if settled and not borrowed:
-                return True
-            if borrowed and (settled or excess < 0.01 or self._rough):
-                self._loan_cost *= 4
-                program.set_costs(self._program.place(self._loans), self._loan_cost)
-            reach = smallest(unheld, (ADDED_PER_ROUGH_ROUND if self._rough else ADDED_PER_ROUND) * self._connections)
-            self._program.hold(self._with_other_columns(detours <= reach))
-            # Where many depots are short of units at once, a large programme's simplex steps become very slow.
-            self._rough |= self.large and excess > 0.005
-        return False
+    def _prove(self, constant: float, priced: Priced) -> None:
+        if (bound := constant + priced.least) >= self.bound - 1e-9 * abs(bound) and bound < BARRED / 2:
+            self.bound, self._excess = bound, priced.excess
+            vars(self).pop("detours", None)
 
-    def _add_loans(self) -> Vector:
-        """Columns that lend a depot a unit or take one off its hands, at a cost that rises until none is used.
 
-        Without them the first rounds could only cancel trains, and the duals would swing wildly.
-        """
-        rows = np.concatenate([np.zeros(0, int), *(inventory.balance.ravel() for inventory in self.flow.inventories)])
-        loans = np.array(self._model.add_columns(np.full(2 * len(rows), self._loan_cost), 0, math.inf), dtype=int)
-        self._model.add_entries(np.r_[rows, rows], loans, np.repeat([1.0, -1.0], len(rows)))
-        return loans
-
-    def _first_changes(self, reach: float) -> Vector:
-        """Those near each train's cheapest day, and the cancellations, which keep the programme feasible."""
-        changes = self.flow.changes
-        return (self.detours <= reach) | ((changes.arriving == 0) & (changes.leaving == 0))
-
-    def _with_other_columns(self, changes: Vector) -> Vector:
-        return np.r_[changes, np.ones(self._model.column_count - self._changes, dtype=bool)]
-
-    def _price(self) -> tuple[Vector, float]:
-        prices, constant = self._program.lagrangian(self.flow.first_depot_row)
-        detours, trains = self._detours_under(prices[: self._changes])
-        model, rest = self.flow.model, slice(self._changes, self.flow.model.column_count)
-        others = np.minimum(prices[rest] * model.lower[rest], prices[rest] * model.upper[rest]).sum()
-        return detours, constant + trains + float(others)
+def most_promising(flow: FlowModel, promise: Vector, count: int, among: Vector | None = None) -> Vector:
+    """A mask of the best `count` changes into each leg, and of half as many from each leg into a depot."""
+    candidates = np.arange(len(promise)) if among is None else np.flatnonzero(among)
+    after = flow.after[candidates]
+    group = np.where(after == NONE, -1 - flow.before[candidates], after)
+    order = np.lexsort((promise[candidates], group))
+    rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+    chosen = np.zeros(len(promise), dtype=bool)
+    chosen[candidates[order[rank < np.where(group[order] < 0, (count + 1) // 2, count)]]] = True
+    return chosen

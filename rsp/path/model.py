@@ -3,16 +3,18 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from cases.model.case import TOLERANCE
+from cases import UnitType
 from milp import Budget, LinearProgram, Model, Row, Vector
 from rsp.flow.model import FlowModel
+from rsp.network.limits import Allowance, at_first
 from rsp.path.fleets import fleets
-from rsp.path.pricing import Itinerary, Label, ShortestPaths, taken_apart
+from rsp.path.pricing import Itinerary, Label, ShortestPaths, keeps_limits, taken_apart
 from rsp.path.time_space import TimeSpace
 
 COLUMNS_PER_ROUND = 40
@@ -41,12 +43,12 @@ class PathModel:
     it. (11) gives each fleet its size. A mismatch in (10) is allowed at a penalty, so the master is always feasible and
     always a relaxation; the penalty rises until none is left.
 
-    With `only_limited`, the units without a km limit are a flow on the same arcs. That is the same relaxation, and
-    where km limits bind it is solved far sooner.
+    With `only_limited`, the units without a limit are a flow on the same arcs. That is the same relaxation, and
+    where limits bind it is solved far sooner.
     """
 
     def __init__(self, flow: FlowModel, penalty: float, only_limited: bool = False) -> None:
-        self.flow, self.graph, self.fleets = flow, TimeSpace(flow.network, flow.changes), fleets(flow.network)
+        self.flow, self.graph, self.fleets = flow, TimeSpace(flow.network, flow.changes), fleets(flow.graph)
         self.penalty, model = penalty, flow.model.copy()
         self._sources = [*self.graph.users]
         for (depot, kind), arc in self.graph.start_arc.items():
@@ -67,7 +69,8 @@ class PathModel:
         # The rows that name single units, for each fleet: by arc, and by row.
         self._unit_rows: dict[int, dict[int, list[tuple[int, float]]]] = defaultdict(lambda: defaultdict(list))
         self._row_terms: dict[int, dict[int, list[tuple[int, float]]]] = defaultdict(lambda: defaultdict(list))
-        self._add(Column(fleet, (arc,)) for fleet in self._priced for arc in self._start_arcs(fleet))
+        idle = (Column(fleet, (arc,)) for fleet in self._priced for arc in self._start_arcs(fleet))
+        self._add(column for column in idle if self.graph.arcs[column.arcs[0]].shunting)
 
     def seed(self, point: Vector) -> None:
         """First columns, from a solution of the flow model."""
@@ -77,7 +80,7 @@ class PathModel:
             for arc in self._start_arcs(fleet):
                 starting[arc].append(fleet)
         columns = (Column(fleet, arcs) for arcs in taken_apart(self.graph, flows) for fleet in starting[arcs[0]])
-        self._add(column for column in columns if self._km(column.arcs) <= self._km_left(column.fleet) + TOLERANCE)
+        self._add(column for column in columns if keeps_limits(self.graph, column.arcs, *self._limits(column.fleet)))
 
     def add_row(self, row: Row, terms: UnitArcs) -> int:
         """A row over the flow model's columns and the arcs of single units."""
@@ -160,7 +163,7 @@ class PathModel:
         if any(arc >= 0 for arc in tolls):
             paths = ShortestPaths(self.graph, [price + tolls.get(arc, 0.0) for arc, price in enumerate(paths.prices)])
         first = {~arc: toll for arc, toll in tolls.items() if arc < 0}
-        return paths.within(self._start_arcs(fleet), self._km_left(fleet), below, first)
+        return paths.within(self._start_arcs(fleet), *self._limits(fleet), below, first)
 
     def _add(self, columns: Iterable[Column]) -> int:
         new = [column for column in dict.fromkeys(columns) if column not in self.columns]
@@ -177,16 +180,18 @@ class PathModel:
         self._mismatches += self.program.add_columns(self.penalty, [([row], [way]) for row in rows for way in (1, -1)])
 
     def _start_arcs(self, fleet: int) -> list[int]:
-        kind, depot, *_ = self.fleets[fleet]
+        kind, depot, _, unit = self.fleets[fleet]
+        if unit and unit.trip:
+            return [self.graph.begun_arc[unit.name]] if unit.name in self.graph.begun_arc else []
         depots = range(len(self.flow.inventories)) if depot is None else [depot]
         return [self.graph.start_arc[each, kind] for each in depots]
 
-    def _km(self, arcs: Itinerary) -> float:
-        return sum(self.graph.arcs[arc].km for arc in arcs)
-
-    def _km_left(self, fleet: int) -> float:
-        unit = self.fleets[fleet].unit
-        return unit.km_left if unit and unit.km_left is not None else math.inf
+    def _limits(self, fleet: int) -> tuple[UnitType, Allowance]:
+        """Its type, and what each of its units has left at the start."""
+        kind, unit = self.flow.network.case.unit_types[self.fleets[fleet].kind], self.fleets[fleet].unit
+        if unit:
+            return kind, at_first(kind, unit)
+        return replace(kind, km_between=None, hours_between=None), Allowance(math.inf, math.inf)
 
 
 def _varied(labels: list[Label]) -> Iterator[Label]:

@@ -1,10 +1,13 @@
-"""Finds the itineraries of least reduced cost: shortest paths, with km as a resource where a unit has a limit."""
+"""Finds the itineraries of least reduced cost: shortest paths, with km and time as a limited unit's resources."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from cases import UnitType
 from cases.model.case import TOLERANCE
+from rsp.network.limits import Allowance, after_visit
 from rsp.path.time_space import TimeSpace
 
 Itinerary = tuple[int, ...]
@@ -12,7 +15,10 @@ Itinerary = tuple[int, ...]
 
 
 class Label(NamedTuple):
+    """A unit's day so far: what it has left, and its reduced cost."""
+
     km: float
+    due: float
     cost: float
     arcs: Itinerary
 
@@ -71,35 +77,43 @@ class ShortestPaths:
                 most -= 1
                 yield itinerary
 
-    def within(self, starts: Sequence[int], km_left: float, below: float, first: Mapping[int, float]) -> list[Label]:
-        """Paths below that cost and within the km, cheapest first. The cheapest of all is among them.
+    def within(
+        self, starts: Sequence[int], kind: UnitType, left: Allowance, below: float, first: Mapping[int, float]
+    ) -> list[Label]:
+        """Paths below that cost and within the unit's limits, cheapest first. The cheapest of all is among them.
 
         `first` adds to the price of an arc where it is the unit's first way out of its depot.
         """
         graph, prices, rest = self.graph, self.prices, self.rest
-        labels: dict[int, list[Label]] = {}
-        ended = [Label(0.0, prices[start], (start,)) for start in starts]
+        labels: dict[int, list[Label]] = defaultdict(list)
+        ended: list[Label] = []
+
+        def extend(earlier: Iterable[Label], arc: int, toll: float = 0.0) -> None:
+            _, head, km, _ = graph.arcs[arc]
+            price, arrival, visit_end = prices[arc] + toll, graph.arrival[head], graph.visit_end[head]
+            dearest, renewed = below - price - rest[head], None if visit_end is None else after_visit(kind, visit_end)
+            for km_left, due, cost, arcs in earlier:
+                if cost < dearest and km <= km_left + TOLERANCE and arrival <= due + TOLERANCE:
+                    labels[head].append(Label(*(renewed or (km_left - km, due)), cost + price, (*arcs, arc)))
+                    # A day may end in any depot.
+                    if graph.waiting[head] is not None:
+                        ended.append(labels[head][-1])
+
         for start in starts:
+            if not graph.arcs[start].shunting:
+                extend([Label(*left, 0.0, ())], start)
+                continue
+            ended.append(idle := Label(*left, prices[start], (start,)))
             for arc in graph.ways_out(start):
-                _, head, km, _ = graph.arcs[arc]
-                if km <= km_left + TOLERANCE:
-                    cost = prices[start] + prices[arc] + first.get(arc, 0.0)
-                    labels.setdefault(head, []).append(Label(km, cost, (start, arc)))
+                extend([idle], arc, first.get(arc, 0.0))
         for node in range(len(graph.nodes)):
             if node not in labels:
                 continue
             kept = [label for label in _undominated(labels.pop(node)) if label.cost + rest[node] < below]
             if kept and (later := graph.waiting[node]) is not None and later >= 0:
-                labels.setdefault(later, []).extend(kept)
+                labels[later] += kept
             for arc in graph.leaving[node] if kept else ():
-                _, head, km, _ = graph.arcs[arc]
-                dearest, farthest = below - prices[arc] - rest[head], km_left + TOLERANCE - km
-                for driven, cost, arcs in kept:
-                    if driven <= farthest and cost < dearest:
-                        labels.setdefault(head, []).append(Label(driven + km, cost + prices[arc], (*arcs, arc)))
-                        # A day may end in any depot.
-                        if graph.waiting[head] is not None:
-                            ended.append(labels[head][-1])
+                extend(kept, arc)
         return sorted((label for label in ended if label.cost < below), key=lambda label: label.cost)
 
     def _finish(self, node: int | None) -> Iterator[int]:
@@ -110,16 +124,29 @@ class ShortestPaths:
 
 
 def _undominated(labels: list[Label]) -> list[Label]:
+    """Those that no label with as many km and as much time left undercuts."""
     kept: list[Label] = []
-    for label in sorted(labels):
-        if not kept or label.cost < kept[-1].cost - 1e-12:
+    cheapest: dict[float, float] = {}
+    for label in sorted(labels, key=lambda label: (-label.km, -label.due, label.cost)):
+        if all(label.cost < cost - 1e-12 for due, cost in cheapest.items() if due >= label.due):
             kept.append(label)
+            cheapest[label.due] = label.cost
     return kept
+
+
+def keeps_limits(graph: TimeSpace, arcs: Itinerary, kind: UnitType, left: Allowance) -> bool:
+    """Whether a unit with that much left may follow the itinerary."""
+    for _, head, km, _ in map(graph.arcs.__getitem__, arcs):
+        if km > left.km + TOLERANCE or graph.arrival[head] > left.due + TOLERANCE:
+            return False
+        visit_end = graph.visit_end[head]
+        left = Allowance(left.km - km, left.due) if visit_end is None else after_visit(kind, visit_end)
+    return True
 
 
 def taken_apart(graph: TimeSpace, flows: list[float]) -> Iterator[Itinerary]:
     """Paths that together carry these arc flows. They serve as first columns."""
-    for start in graph.start_arc.values():
+    for start in *graph.start_arc.values(), *graph.begun_arc.values():
         while flows[start] > 1e-6:
             path, node = [start], graph.arcs[start].head
             while node >= 0:

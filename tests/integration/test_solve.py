@@ -9,10 +9,9 @@ from dataclasses import replace
 
 import pytest
 
-import integration.methods.part
+import integration.search.part
 import rollyard
 from cases import Case, Settings, Target, Track, Trip, Unit, UnitType
-from cases.generate.suburban import suburban_case
 from rollyard import InputError, check_plan, read_case, read_plan, solve, write_case
 from rsp.network.parts import independent_parts
 from tests.integration.test_known_optima import EXAMPLES
@@ -75,12 +74,12 @@ def test_no_time_still_gives_a_checked_plan_and_a_true_bound(method):
 
 @pytest.mark.parametrize("options", [{}, {"solver": "highs"}, {"method": "rfm"}])
 def test_a_depot_check_that_never_ends_gives_no_cut_and_no_proof(monkeypatch, options):
-    search = integration.methods.part._search
+    search = integration.search.part._search
 
     def undecided(depot, budget):
         return Verdict("unknown") if depot.moves else search(depot, budget)
 
-    monkeypatch.setattr(integration.methods.part, "_search", undecided)
+    monkeypatch.setattr(integration.search.part, "_search", undecided)
     case = read_case(TINY)
     case = replace(case, settings=replace(case.settings, whole_trains=True))
     result = solve(case, gap=0, time_limit=1, **options)
@@ -136,14 +135,6 @@ def test_tidying_is_reported_and_makes_no_count_worse():
     )
 
 
-def test_the_interior_point_relaxation_of_large_cases_proves_the_same_optimum(monkeypatch):
-    case = suburban_case(seed=3, lines=2, pricing="peak")
-    usual = solve(case, gap=0)
-    monkeypatch.setattr("rsp.flow.relaxation.LARGE", 0)
-    rough = solve(case, gap=0)
-    assert (rough.status, rough.cost) == ("optimal", pytest.approx(usual.cost, abs=0.01))
-
-
 @pytest.mark.parametrize("name", rollyard.__all__)
 def test_every_promised_name_exists(name):
     assert getattr(rollyard, name).__name__ == name
@@ -154,14 +145,14 @@ def test_a_small_case_is_proved_at_the_default_gap():
 
 
 def test_a_stop_during_the_first_depot_check_keeps_a_plan(monkeypatch):
-    search = integration.methods.part._search
+    search = integration.search.part._search
 
     def stopped(depot, budget):
         if depot.moves:
             budget._parent._parent.interrupt()
         return Verdict("unknown") if depot.moves else search(depot, budget)
 
-    monkeypatch.setattr(integration.methods.part, "_search", stopped)
+    monkeypatch.setattr(integration.search.part, "_search", stopped)
     result = solve(read_case(EXAMPLES / "weekend"))
     assert result.status == "interrupted" and result.audit.valid
 

@@ -1,0 +1,1 @@
+"""Ways to a good plan. They work on restrictions of the case, and so prove nothing."""

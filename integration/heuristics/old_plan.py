@@ -1,0 +1,61 @@
+"""Starts from an earlier plan, which need not fit the case any more."""
+
+import numpy as np
+
+from cases import Plan
+from integration.heuristics.dive import dive
+from integration.heuristics.restricting import RestrictingSeparator
+from integration.search.part import Part
+from milp import Budget, Vector
+from rsp.flow.model import FlowModel
+from rsp.flow.sifted import SiftedRelaxation
+from rsp.network.connections import NONE, Connection, Way
+from rsp.network.graph import Graph, Network
+
+# In leg costs: what the dive pays for a connection or a train that is not the old plan's.
+LOYALTY = 0.01
+DIVE_GAP = 2e-3
+
+
+def mend(part: Part, plan: Plan, budget: Budget) -> None:
+    """Dives on the old turns and transfers, and on all those at a leg that has lost its old way in or out."""
+    graph, network = part.graph, part.network
+    old, changes = old_connections(graph, plan), network.changes
+    same = old[changes.connection] & (changes.leaving == old_trains(network, plan)[graph.after[changes.connection]])
+    entered, left = (np.isin(legs, legs[old]) for legs in (graph.after, graph.before))
+    offered = (old | ~graph.is_link | ~entered | ~left)[changes.connection]
+    flow = FlowModel(network, changes[offered])
+    relaxation = SiftedRelaxation(flow, same[offered])
+    dive(RestrictingSeparator(part, flow, budget), relaxation, DIVE_GAP, LOYALTY * network.leg_scale * ~same[offered])
+
+
+def old_connections(graph: Graph, plan: Plan) -> Vector:
+    """A mask of those that the plan makes, by the trips' names."""
+    first, last, runs = graph.timetable.first, graph.timetable.last, graph.case.empty_runs
+    empties = {(run.after, run.before, run.origin, run.destination) for run in plan.empties}
+    linked_ends = {*plan.next, *(run.after for run in plan.empties)}
+    linked_starts = {*plan.next.values(), *(run.before for run in plan.empties)}
+    linked_ends |= {trip.name for trip in last if trip.next}
+    linked_starts |= {name for trip in last for name in (trip.next, trip.next_rear)}
+
+    def is_made(each: Connection) -> bool:
+        before = None if each.before == NONE else last[each.before].name
+        after = None if each.after == NONE else first[each.after].name
+        if each.run != NONE:
+            return (before, after, runs[each.run].origin, runs[each.run].destination) in empties
+        if each.way is Way.TURN:
+            return plan.next.get(before or "") == after
+        if each.way is Way.DEPOT:
+            return before not in linked_ends if before else after not in linked_starts
+        return each.way is not Way.CANCELLED
+
+    return np.array([is_made(each) for each in graph.connections], dtype=bool)
+
+
+def old_trains(network: Network, plan: Plan) -> Vector:
+    """The composition with which each leg sets out in the plan, or NONE. An extra last entry of 0 is for no leg."""
+    graph = network.graph
+    kind = {unit.name: graph.type_number[unit.type] for unit in network.case.units}
+    trains = {**plan.trains, **{visit.slot: (visit.unit,) for visit in plan.visits}}
+    listed = (tuple(kind.get(unit, NONE) for unit in trains.get(trip.name, ())) for trip in graph.timetable.first)
+    return np.array([*(network.compositions.number.get(train, NONE) for train in listed), 0])

@@ -1,0 +1,91 @@
+"""The flow model's relaxation: a part's first bound, and the guide of all that follows."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from integration.search.part import Part
+from integration.search.separation import DepotSeparator
+from milp import Budget, Vector
+from rsp.flow.model import FlowModel
+from rsp.flow.relaxation import Relaxation
+from rsp.flow.sifted import SiftedRelaxation
+from rsp.network.sizing import counting_network
+
+if TYPE_CHECKING:
+    from rsp.flow.smoothed import SmoothedRelaxation
+
+# With more changes on turns and transfers than this, the smoothed relaxation is quicker than the simplex method.
+MANY_LINKS = 5000
+# Changes per leg without any detour, above which the costs leave most choices equal.
+MANY_TIES = 4.5
+# The temperature at which it stops, as a share of the cost per leg. Its bound is then within about half that share.
+WARM = 0.006
+
+
+@dataclass
+class Root:
+    """A plan with change j costs at least `bound + detours[j]` on the part's network; `promise` is only a guess.
+
+    `relaxation` is left for the first dive, which spoils it.
+    """
+
+    bound: float
+    detours: Vector
+    promise: Vector
+    relaxation: "SiftedRelaxation | SmoothedRelaxation | None"
+    is_smoothed: bool
+    is_tied: bool
+
+
+def relax(part: Part, budget: Budget) -> Root:
+    """Gives the part its bounds as they come."""
+    flow = FlowModel(part.network)
+    relaxation = _smoothed(flow) or SiftedRelaxation(flow)
+    if isinstance(relaxation, SiftedRelaxation):
+        _add_counting_rows(part, relaxation, budget)
+    else:
+        for _ in relaxation.anneal(budget, WARM):
+            part.prove(relaxation.bound)
+    part.prove(relaxation.bound)
+    is_smoothed = not isinstance(relaxation, SiftedRelaxation)
+    is_tied = bool((relaxation.detours <= 1e-6).sum() > MANY_TIES * len(part.graph.legs))
+    return Root(max(relaxation.bound, -1e20), relaxation.detours, relaxation.promise, relaxation, is_smoothed, is_tied)
+
+
+def counted_bound(part: Part, budget: Budget) -> float:
+    """A true bound for a part that is planned on a restriction, from the relaxation that only counts units."""
+    network = counting_network(part.graph, part.network.packed)
+    if not network:
+        return 0.0
+    flow = FlowModel(network)
+    relaxation: Relaxation
+    if smoothed := _smoothed(flow):
+        relaxation = smoothed
+        list(smoothed.anneal(budget, WARM / 3))
+    else:
+        relaxation = sifted = SiftedRelaxation(flow)
+        sifted.solve(budget, part.options.gap / 10)
+    # Each network has its own ceiling, and a bound above that says that there is no plan.
+    return math.inf if relaxation.bound > network.ceiling else max(0.0, relaxation.bound)
+
+
+def _smoothed(flow: FlowModel) -> "SmoothedRelaxation | None":
+    if flow.graph.is_link[flow.changes.connection].sum() <= MANY_LINKS:
+        return None
+    from rsp.flow.smoothed import SmoothedRelaxation
+
+    return SmoothedRelaxation(flow)
+
+
+def _add_counting_rows(part: Part, relaxation: SiftedRelaxation, budget: Budget) -> None:
+    """Adds packing and digging rows while they raise the bound enough to matter."""
+    separator = DepotSeparator(part, relaxation.flow, budget)
+    enough, last = part.options.gap / 10, -math.inf
+    while relaxation.solve(budget, enough):
+        part.prove(relaxation.bound)
+        rows = separator.at_fractional(relaxation.values)
+        if not rows or relaxation.bound - last < (enough - 1e-9) * relaxation.bound:
+            return
+        relaxation.add_rows(rows)
+        last = relaxation.bound
