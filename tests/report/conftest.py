@@ -18,10 +18,14 @@ QUIET = [
 ]
 
 
+def chromium():
+    return os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+
+
 @pytest.fixture(scope="module")
 def tab():
     playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
-    program = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    program = chromium()
     if not program:
         pytest.skip("needs Chromium: put it on PATH, or name it in CHROMIUM")
     with playwright.sync_playwright() as driver:

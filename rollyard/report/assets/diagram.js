@@ -3,11 +3,11 @@
 {
   const box = html("div", { class: "card", tabindex: 0, role: "group", "aria-label": "Duties. Use the arrow keys." });
   const stations = codeKey(codes.keys());
-  const stationKey = html("details", { class: "note" }, html("summary", {}, "Station codes"));
-  stationKey.append(html("div", { class: "legend" }, stations));
-  stationKey.open = stations.length <= 10;
+  const listed = html("div", { class: "legend" }, stations);
+  const summary = html("summary", {}, "Station codes");
+  const stationKey = stations.length > 8 ? html("details", { class: "note" }, summary, listed) : listed;
   const keys = html("div");
-  filled(byId("diagram"), {}, [keys, stations.length > 0 && stationKey, box]);
+  filled(byId("diagram"), {}, [keys, stationKey, box]);
 
   let rows = null;
   const allRows = () => (rows ??= stacked(dutyRows()));

@@ -1,6 +1,7 @@
 // Draws a row of the unit diagram. Over a bar is the trip's number, in it the unit's place, and under it the stations.
 
 const BAR = 12;
+const hasKm = data.runs.some((run) => run.km);
 const hasNextDuties = data.duties.some((duty) => duty.next);
 const ROW_END = hasNextDuties ? 140 : 104;
 
@@ -96,7 +97,7 @@ function drawStays(chart, day, y, { isChanged, old }) {
 function drawRowEnd(chart, { unit, day, old }, y) {
   const [start, end] = chart.options.window ?? [-Infinity, Infinity];
   const km = kmOf(day.runs.filter((run) => run.start >= start && run.start < end));
-  chart.margin("km", amount(Math.round(km)), chart.right + 44, y + 10);
+  if (hasKm) chart.margin("km", amount(Math.round(km)), chart.right + 44, y + 10);
   const next = unit.duty?.next;
   if (end < data.span[1]) chart.margin("next note", "continues", chart.right + 52, y + 10);
   else if (next && !old) {
@@ -156,5 +157,5 @@ const codeKey = (stations) =>
 
 const DIAGRAM_CHART = {
   rightMargin: ROW_END,
-  titles: ["duty", "km", hasNextDuties && "next duty"],
+  titles: ["duty", hasKm && "km", hasNextDuties && "next duty"],
 };
