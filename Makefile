@@ -33,7 +33,7 @@ resolve: $(BIN)/uv
 test-lowest: $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python out/lowest
 	$(BIN)/uv pip compile --quiet --python out/lowest --resolution lowest-direct --only-binary :all: \
-		--extra cluster pyproject.toml >out/lowest/versions.txt
+		--extra cluster --extra pandas --extra realtime pyproject.toml >out/lowest/versions.txt
 	$(BIN)/uv pip install --quiet --python out/lowest --constraint out/lowest/versions.txt --editable ".[test]"
 	out/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile
 

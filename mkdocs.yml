@@ -43,7 +43,10 @@ nav:
       - gtfs.md
       - report.md
       - notebooks.md
+      - notebooks.md
       - explain.md
+      - replanning.md
+      - disruptions.md
       - compare.md
       - replanning.md
       - studies.md
