@@ -1,4 +1,4 @@
-"""`rollyard explain`: what track order costs, and where."""
+"""`rollyard explain`: what track order and maintenance cost, and why a trip or unit is planned so."""
 
 import sys
 import textwrap
@@ -26,20 +26,26 @@ WIDTH = 100
 
 @click.command()
 @click.argument("source", metavar="CASE", type=PATH)
+@click.option("--trip", help="Answer for this trip or empty run alone: why it is cancelled, or why this train runs it.")
+@click.option("--unit", help="Answer for this unit alone; with --trip, why it does or does not run that trip.")
+@click.option("--plan", type=PATH, help="The plan to explain.  [default: the best one found]")
 @gap_option("0")
 @time_limit_option(about="For all the solves together. What it leaves open is given as a range.")
 @solver_option()
-@click.option("--report", type=PATH, metavar="FILE.html", help="Also draw the best plan, with these sentences.")
-def command(source: Path, report: Path | None, **options: Any) -> None:
-    """Say what track order costs, and where.
+@click.option("--threads", type=click.IntRange(1), help="For each solve, as for solve.  [default: all cores]")
+@click.option("--report", type=PATH, metavar="FILE.html", help="Also draw the plan, with these sentences.")
+def command(source: Path, plan: Path | None, report: Path | None, **options: Any) -> None:
+    """Say what track order and maintenance cost, and why a trip or unit is planned so.
 
     Compares the best plan with one that plans the trains first and parks them afterwards. For each depot where that
-    one fails, it names the move, and finds what a free starting order or one more track would save.
+    one fails, it names the move, and finds what a free starting order or one more track would save. With
+    maintenance limits, it finds what they cost, and which limit or slot makes trips be cancelled.
     """
     if report:
         check_page(report)
     case = cases.read_case(source)
-    found = explained(case, None, **options)
+    given = cases.read_plan(plan) if plan else None
+    found = explained(case, given, **options)
     click.echo(
         "\n\n".join(
             "\n".join([_wrapped(lead), *(_wrapped(p, "  - ") for p in points)]) for lead, points in found.paragraphs()
@@ -48,7 +54,7 @@ def command(source: Path, report: Path | None, **options: Any) -> None:
     if found.result.plan is None:
         click.get_current_context().exit(1)
     if report:
-        write_report(case, found.result.plan, report, found)
+        write_report(case, given or found.result.plan, report, found)
         click.echo(f"\nWrote {report}")
 
 

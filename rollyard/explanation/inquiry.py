@@ -1,21 +1,28 @@
-"""What track order costs, and where: the trains-first plan held against ours, and each failing depot relieved."""
+"""`explain`. At its heart, the trains-first plan is held against ours, and each failing depot is relieved."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cases import Case, Plan, Track, check_plan
+from cases import Case, InputError, Plan, check_plan
 from cases.validate.arguments import checked
+from integration.result import Result
 from integration.search.part import Part
-from integration.solving import solve, solve_run
+from integration.solving import solve_run
 from integration.trains_first import TrainsFirst, trains_first
 from milp import Budget
 from rollyard.explanation.failure import failure_at
+from rollyard.explanation.maintenance import limits_in_force, maintenance_cost
+from rollyard.explanation.questions import answer, require_known
 from rollyard.explanation.records import CENT, Amount, Change, Explanation, Failure
+from rollyard.explanation.remedies import with_free_start, with_one_more_track
 from rollyard.explanation.ties import nearest_trains_first
+from rollyard.explanation.trials import Solver, Subject
 from rsp.network.parts import independent_parts
 
 # Of the time that is then left.
+SHARE_FOR_MAINTENANCE = 0.3
 SHARE_FOR_TRAINS_FIRST = 0.25
 SHARE_FOR_THE_PLAN = 0.5
 
@@ -27,49 +34,92 @@ def explain(
     case: Case,
     plan: Plan | None = None,
     *,
+    trip: str | None = None,
+    unit: str | None = None,
     gap: float = 0.0,
     time_limit: float | None = 600,
     solver: str = "scip",
+    threads: int | None = None,
     on_progress: Callable[[str], None] | None = None,
 ) -> Explanation:
-    """Solves the case with and without track order, and again for each depot where the trains-first plan fails.
+    """Says what track order and maintenance cost, and where, by solving the case again with one thing changed.
 
-    The trains that run differently are those of `plan`, if a valid one is given, and else of the best plan found.
-    `time_limit` is for all the solves together. A figure that it, `gap` or Ctrl-C leaves open is given as a range.
+    With a `trip` (or the name of an empty run) or a `unit`, it answers for that alone. It speaks of `plan`, if a valid
+    one is given, and else of the best plan found. `time_limit` is for all the solves together. A figure that it, `gap`
+    or Ctrl-C leaves open is given as a range.
     """
-    say = on_progress or (lambda _: None)
     with Budget(time_limit).catching_interrupt() as budget:
-        # The quick solves come first, so that a Ctrl-C in the long one still leaves two costs to compare.
-        say("Planning the trains first")
-        inquiry = _Inquiry(budget, gap, solver, say)
-        firsts = inquiry.plan_trains_first(case)
-        say("Planning with parking")
-        result, run = solve_run(case, solver=solver, gap=gap, time_limit=SHARE_FOR_THE_PLAN * budget.left)
-        if result.plan is None:
-            return Explanation(case, result)
-        audit = check_plan(case, replace(plan, summary={})) if plan else None
-        given = plan if audit and audit.valid else None
-        kinds = {unit.name: unit.type for unit in case.units}
-        ours = {trip: tuple(kinds[unit] for unit in train) for trip, train in (given or result.plan).trains.items()}
-        found = [
-            inquiry.compare(part, first, ours, given is None, len(firsts) - n)
-            for n, (part, first) in enumerate(zip(run.parts, firsts, strict=True))
-        ]
-        failing = [(part, failure) for part in found for failure in part.failures]
-        failures = [inquiry.relieve(*pair, len(failing) - n) for n, pair in enumerate(failing)]
+        solves = Solver(budget, gap, solver, threads, on_progress or (lambda _: None))
+        asked = trip is not None or unit is not None
+        found = _answer(case, plan, trip, unit, solves) if asked else _survey(case, plan, solves)
+    return replace(found, interrupted=budget.interrupted)
+
+
+def _answer(case: Case, plan: Plan | None, trip: str | None, unit: str | None, solver: Solver) -> Explanation:
+    # Without a plan, no empty run has a name yet.
+    require_known(case, plan.empties if plan else (), trip, unit)
+    if plan is None:
+        solver.say("Planning")
+        result = solver.solve(case, 1 / SHARE_FOR_THE_PLAN)
+    else:
+        result = _as_result(case, plan)
+    if not (result.plan and result.audit):
+        return Explanation(case, result)
+    return Explanation(
+        case, result, answers=tuple(answer(Subject(case, result.plan, result.audit), solver, trip, unit))
+    )
+
+
+def _as_result(case: Case, plan: Plan) -> Result:
+    """A given plan, with its summary's claims if the checker finds nothing against them."""
+    audit = check_plan(case, plan)
+    if broken := [fault for fault in audit.faults if fault.rule != "summary"]:
+        raise InputError(f"the plan breaks a rule, so it cannot be explained: {broken[0]}")
+    plan = plan if audit.valid else replace(plan, summary={})
+    status, bound = plan.summary.get("status", "unknown"), plan.summary.get("bound") or 0
+    return Result(status, audit.cost, bound, plan, replace(audit, faults=()), plan.summary)
+
+
+def _survey(case: Case, plan: Plan | None, solver: Solver) -> Explanation:
+    """The whole case: track order, each depot that fails, and then maintenance."""
+    limited = bool(limits_in_force(case))
+    budget = solver.budget.within(solver.budget.left * (1 - SHARE_FOR_MAINTENANCE * limited))
+    inquiry = _Inquiry(replace(solver, budget=budget))
+    # The quick solves come first, so that a Ctrl-C in the long one still leaves two costs to compare.
+    solver.say("Planning the trains first")
+    firsts = inquiry.plan_trains_first(case)
+    solver.say("Planning with parking")
+    seconds = SHARE_FOR_THE_PLAN * budget.left
+    result, run = solve_run(case, solver=solver.engine, gap=solver.gap, time_limit=seconds, threads=solver.threads)
+    if not (result.plan and result.audit):
+        return Explanation(case, result)
+    audit = check_plan(case, replace(plan, summary={})) if plan else None
+    given = Subject(case, plan, audit) if plan and audit and audit.valid else None
+    subject = given or Subject(case, result.plan, result.audit)
+    kinds = {unit.name: unit.type for unit in case.units}
+    ours = {trip: tuple(kinds[unit] for unit in train) for trip, train in subject.plan.trains.items()}
+    found = [
+        inquiry.compare(part, first, ours, given is None, len(firsts) - n)
+        for n, (part, first) in enumerate(zip(run.parts, firsts, strict=True))
+    ]
+    failing = [(part, failure) for part in found for failure in part.failures]
+    failures = [inquiry.relieve(*pair, len(failing) - n) for n, pair in enumerate(failing)]
+    with_order = sum((part.with_order for part in found), Amount(0, 0))
+    maintenance, upkeep = maintenance_cost(subject, solver, with_order) if limited else (None, [])
     first = {trip: types for part in found for trip, types in part.compositions.items()}
     return Explanation(
         case,
         result,
         without_order=sum((part.without_order for part in found), Amount(0, 0)),
-        with_order=sum((part.with_order for part in found), Amount(0, 0)),
+        with_order=with_order,
         failures=tuple(sorted(failures, key=lambda failure: (failure.avoidable, failure.station))),
         undecided=tuple(station for part in found for station in part.undecided),
         changes=tuple(_changes(case, first, ours)),
         fewest_changes=all(part.nearest for part in found),
-        given_cost=audit.cost if audit and given else None,
+        given_cost=given.audit.cost if given else None,
         given_invalid=plan is not None and given is None,
-        interrupted=budget.interrupted,
+        maintenance=maintenance,
+        answers=tuple(upkeep),
     )
 
 
@@ -90,29 +140,28 @@ class _Finding:
 class _Inquiry:
     """`left` counts the calls still to come, this one included, so that each gets its share of the time."""
 
-    budget: Budget
-    gap: float
-    solver: str
-    say: Callable[[str], None]
+    solver: Solver
+
+    @property
+    def budget(self) -> Budget:
+        return self.solver.budget
 
     def plan_trains_first(self, case: Case) -> list[TrainsFirst]:
         parts, budget = independent_parts(case), self.budget.within(SHARE_FOR_TRAINS_FIRST * self.budget.left)
-        return [
-            trains_first(part, gap=self.gap, time_limit=budget.left / (len(parts) - n), solver=self.solver)
-            for n, part in enumerate(parts)
-        ]
+        plan = partial(trains_first, gap=self.solver.gap, solver=self.solver.engine, threads=self.solver.threads)
+        return [plan(part, time_limit=budget.left / (len(parts) - n)) for n, part in enumerate(parts)]
 
     def compare(self, part: Part, first: TrainsFirst, ours: Compositions, is_best: bool, left: int) -> _Finding:
-        self.say("Comparing the two plans")
+        self.solver.say("Comparing the two plans")
         case, budget = part.network.case, self.budget.within(self.budget.left / (left + 1))
-        assert first.result.cost is not None
+        first_cost = math.inf if first.result.cost is None else first.result.cost
         # Every plan that parks is also a trains-first plan, so each problem bounds the other.
-        without_order = Amount.between(first.result.bound, min(first.result.cost, part.cost))
+        without_order = Amount.between(first.result.bound, min(first_cost, part.cost))
         with_order = Amount.between(max(part.bound, without_order.low), part.cost)
         compositions, depots, nearest = first.compositions, first.depots, False
-        if is_best and part.cost <= first.result.cost + CENT:
+        if first.result.cost is None or (is_best and part.cost <= first_cost + CENT):
             compositions, depots, nearest = {trip.name: ours[trip.name] for trip in case.trips}, (), True
-        elif closer := nearest_trains_first(part, ours, first.result.cost, budget.within(budget.left / 2), self.solver):
+        elif closer := nearest_trains_first(part, ours, first_cost, budget.within(budget.left / 2), self.solver.engine):
             compositions, depots, nearest = closer
         status = {depot.station: depot.verdict.status for depot in depots}
         failures = [failure_at(case, depot, budget) for depot in depots if status[depot.station] == "infeasible"]
@@ -125,7 +174,7 @@ class _Inquiry:
         return _Finding(case, without_order, with_order, compositions, nearest, failures, undecided)
 
     def relieve(self, part: _Finding, failure: Failure, left: int) -> Failure:
-        self.say(f"Trying remedies at {failure.station}")
+        self.solver.say(f"Trying remedies at {failure.station}")
         case, station = part.case, failure.station
         saving = partial(self._saving, part.with_order)
         if any(unit.station == station and unit.track for unit in case.units):
@@ -137,23 +186,8 @@ class _Inquiry:
         return replace(failure, new_track_m=larger.tracks[-1].length_m, one_more_track=saving(larger, 2 * left - 1))
 
     def _saving(self, cost: Amount, relieved: Case, left: int) -> Amount:
-        if self.budget.spent:
-            return Amount(0, cost.high)
-        result = solve(relieved, solver=self.solver, gap=self.gap, time_limit=self.budget.left / left)
+        result = self.solver.solve(relieved, left)
         return cost.above(Amount.between(result.bound, cost.high if result.cost is None else result.cost))
-
-
-def with_free_start(case: Case, station: str) -> Case:
-    """The station's units start on any of its tracks, in any order."""
-    units = [replace(unit, track=None, position=None) if unit.station == station else unit for unit in case.units]
-    return replace(case, units=tuple(units))
-
-
-def with_one_more_track(case: Case, station: str) -> Case:
-    """A dead-end track as long as the station's longest, last in the table."""
-    tracks = [track for track in case.tracks if track.station == station]
-    name = max((track.name for track in tracks), key=len) + "+"
-    return replace(case, tracks=(*case.tracks, Track(station, name, max(track.length_m for track in tracks))))
 
 
 def _changes(case: Case, first: Compositions, ours: Compositions) -> Iterator[Change]:
@@ -161,8 +195,9 @@ def _changes(case: Case, first: Compositions, ours: Compositions) -> Iterator[Ch
     named, followers = {trip.name: trip for trip in case.trips}, {trip.next for trip in case.trips}
     for start in sorted((trip for trip in case.trips if trip.name not in followers), key=lambda trip: trip.departure):
         chain = [start]
-        while chain[-1].next:
-            chain.append(named[chain[-1].next])
+        # Where two trains join, the trips from there on go with the first.
+        while after := named.pop(chain[-1].next or "", None):
+            chain.append(after)
         run: list[str] = []
         for trip, after in zip(chain, [*chain[1:], None]):
             pair = first[trip.name], ours[trip.name]

@@ -1,15 +1,22 @@
 """What `explain` finds."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from cases import Case
+from cases.model.words import amount
 from integration.result import Result
 
-if TYPE_CHECKING:
-    from rollyard.explanation.words import Paragraph
-
 CENT = 0.01
+
+
+class Paragraph(NamedTuple):
+    """Some sentences, and a list under them."""
+
+    lead: str
+    points: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,12 @@ class Amount:
     @property
     def exact(self) -> bool:
         return self.low == self.high
+
+    def __str__(self) -> str:
+        if self.exact:
+            return amount(self.high) if self.high else "nothing"
+        low, high = math.floor(self.low * 100 + 1e-6) / 100, math.ceil(self.high * 100 - 1e-6) / 100
+        return f"between {amount(low)} and {amount(high)}"
 
     def __add__(self, other: "Amount") -> "Amount":
         return Amount(round(self.low + other.low, 6), round(self.high + other.high, 6))
@@ -55,6 +68,10 @@ class Failure:
     `types` are the units that move. `first` says that every earlier move can be made. `cause` is "order" or "room",
     if time allowed finding it. `in_the_way` holds for one parking of the earlier moves, or for all if `only_parking`.
     `avoidable` says that trains which cost no more can be parked here. `free_start` is None if the start is free.
+
+    `move` is "in" or "out"; or "start", "clear" (a closed track cannot be emptied) or "repeat" (the tracks cannot end
+    as they began). `trip` may be a workshop slot. `barred` says that some tracks are closed to the move, or kept for
+    other types.
     """
 
     station: str
@@ -70,6 +87,7 @@ class Failure:
     free_start: Amount | None = None
     one_more_track: Amount | None = None
     new_track_m: float = 0
+    barred: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +106,8 @@ class Explanation:
 
     `undecided` names the depots whose check ran out of time. `fewest_changes` says that no trains-first plan that is
     as cheap differs from ours on fewer trips. `given_cost` is that of the plan that was given, if any.
+    `maintenance` is what the limits add to the cost. `answers` are the paragraphs on that, or on the one trip or unit
+    that was asked about; then there are no other figures.
     """
 
     case: Case
@@ -101,13 +121,16 @@ class Explanation:
     given_cost: float | None = None
     given_invalid: bool = False
     interrupted: bool = False
+    maintenance: Amount | None = None
+    answers: tuple[Paragraph, ...] = ()
 
     @property
     def price(self) -> Amount | None:
         """What track order costs."""
         return self.with_order.above(self.without_order) if self.with_order and self.without_order else None
 
-    def paragraphs(self) -> "list[Paragraph]":
+    def paragraphs(self) -> list[Paragraph]:
+        """All of it in sentences."""
         from rollyard.explanation.words import paragraphs
 
         return list(paragraphs(self))
