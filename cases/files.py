@@ -98,6 +98,19 @@ def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping
     It is in format 1 unless the case needs format 2. Without `overwrite`, a file that is there and differs is an
     `InputError`. `notes` are further text files, by name; in a workbook they become sheets.
     """
+    sheets, unused = _case_sheets(case)
+    _write(Path(path), sheets, overwrite, notes or {}, _stale_tables(Path(path), unused))
+
+
+def case_files(case: Case, folder: Path) -> tuple[dict[str, str], list[str]]:
+    """The files that `write_case` would put in a folder, and those that it would remove."""
+    sheets, unused = _case_sheets(case)
+    there = Folder(folder)
+    return {there.find(name) or name: text for name, text in rendered(sheets).items()}, _stale_tables(folder, unused)
+
+
+def _case_sheets(case: Case) -> tuple[dict[str, Sheet], list[Schema]]:
+    """With the tables that the case has no use for."""
     version = format_of(case)
     unused = [table for table in schema.CASE if table.since > 1 and not getattr(case, table.name)]
     sheets = {
@@ -109,7 +122,7 @@ def write_case(case: Case, path: StrPath, overwrite: bool = True, notes: Mapping
     if clash := [title for title in sheets["trips"].header[len(ours) :] if key(title) in ours]:
         raise InputError(Problem("an extra column cannot have the name of one of ours", "trips", column=clash[0]))
     sheets["settings"] = settings_sheet(case.settings, version)
-    _write(Path(path), sheets, overwrite, notes or {}, _stale_tables(Path(path), unused))
+    return sheets, unused
 
 
 def _stale_tables(folder: Path, unused: Sequence[Schema]) -> list[str]:

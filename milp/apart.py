@@ -6,6 +6,7 @@ from typing import Any
 
 from milp.budget import Budget
 from milp.engines import solve
+from milp.failure import note_failure
 from milp.model import Model
 from milp.solution import Solution
 from milp.worker import Worker, WorkerDied
@@ -29,7 +30,8 @@ def solve_on_time(model: Model, solver: str, budget: Budget, **options: Any) -> 
         try:
             message = worker.receive(lambda: not budget.spent)
         except WorkerDied as fate:
-            raise RuntimeError(f"the {solver} engine ended without an answer: it {fate}") from None
+            note_failure(solver, f"it {fate}")
+            message = None
     return Solution("stopped") if message is None else pickle.loads(message)
 
 

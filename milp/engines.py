@@ -11,16 +11,14 @@ HiGHS has no working lazy callback, and CBC's has accepted infeasible points and
 If an engine fails, another one starts afresh. If that fails too, the answer is "stopped", with no bound.
 """
 
-import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from milp.budget import Budget
-from milp.failure import EngineFailure
+from milp.failure import EngineFailure, note_failure
 from milp.model import Model, Row, Vector
 from milp.solution import ABSOLUTE_GAP, Request, Separator, Solution, Undecided
 
@@ -60,13 +58,8 @@ def solve(
         try:
             return _solve_on(engine, model, request, separator)
         except EngineFailure as failure:
-            _tell_once(f"the engine {engine} failed on one model ({failure}). The search goes on without its answer.")
+            note_failure(engine, str(failure))
     return Solution("stopped")
-
-
-@cache
-def _tell_once(message: str) -> None:
-    logging.getLogger("rollyard").warning("Note: %s", message)
 
 
 def _solve_on(solver: str, model: Model, request: Request, separator: Separator | None) -> Solution:

@@ -119,6 +119,7 @@ def test_a_kill_at_any_step_of_a_study_leaves_only_whole_runs(cli, tmp_path):
 def system(request, monkeypatch):
     if request.param == "no links":
         monkeypatch.setattr(switching, "_can_link", lambda stage: False)
+    return request.param
 
 
 def test_our_readers_and_writers_go_on_from_any_step(tmp_path, system):

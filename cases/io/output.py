@@ -78,13 +78,18 @@ def write_file(path: StrPath, content: str | bytes) -> None:
 
 
 def write_files(folder: StrPath, files: Mapping[str, str | bytes], remove: Iterable[str] = ()) -> None:
-    """Writes `files` (name to content) and deletes those named in `remove`: all of it, or on failure none of it."""
+    """Writes `files` (name to content) and deletes those named in `remove`: all of it, or on failure none of it.
+
+    A name may lie one folder down.
+    """
     folder, remove = Path(folder), list(remove)
     require_writable(folder)
     for name in (*files, *remove):
         _require_no_folder(folder / name)
     with stops_deferred(), naming(folder), switching(folder, remove) if folder.is_dir() else _replacing(folder) as new:
         new.mkdir(exist_ok=True)
+        for subfolder in {os.path.dirname(name) for name in (*files, *remove)} - {""}:
+            (new / subfolder).mkdir()
         for name, content in files.items():
             with naming(folder / name):
                 (new / name).write_bytes(encoded(content, name))

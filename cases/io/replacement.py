@@ -10,7 +10,7 @@ from cases.errors import InputError, note
 from cases.io.output import StrPath, delete, is_workbook, stops_deferred, write_file, write_files
 from cases.io.pages import is_our_page, page_of
 from cases.io.results import SUMMARY, holds_only_summary, our_files
-from cases.io.switching import files_in
+from cases.io.switching import files_under
 
 Writer = Callable[[Path], object]
 """Writes a result to a path, whole or not at all, as `Plan.write` does."""
@@ -25,10 +25,11 @@ class Replacement:
 
     Before the first write, the earlier result is copied to a name such as `plan.previous`. Only a run that is complete
     removes that copy. Otherwise it is `kept`, and a note says where when the block ends, also if it ends in an error.
+    `files_of` names the files of an earlier result in a folder.
     """
 
-    def __init__(self, path: StrPath) -> None:
-        self.path = Path(path)
+    def __init__(self, path: StrPath, files_of: Callable[[Path], list[str]] = our_files) -> None:
+        self.path, self._files_of = Path(path), files_of
         self.kept: Path | None = None
         self._written = False
         self._copies: list[Path] = []
@@ -81,8 +82,8 @@ class Replacement:
     def _earlier(self) -> bytes | dict[str, bytes] | None:
         """What the earlier result holds; None if there is none, or it is only a summary."""
         if self.path.is_dir():
-            there = files_in(self.path)
-            names = [name for name in our_files(self.path) if name in there]
+            there = files_under(self.path)
+            names = [name for name in self._files_of(self.path) if name in there]
             page = [page_of(self.path).name] if is_our_page(page_of(self.path)) else []
             return {name: there[name].read_bytes() for name in names + page} if set(names) - {SUMMARY} else None
         if not self.path.is_file():
@@ -105,5 +106,5 @@ class Replacement:
 
 def _contents(path: Path) -> bytes | dict[str, bytes] | None:
     if path.is_dir():
-        return {name: file.read_bytes() for name, file in files_in(path).items()}
+        return {name: file.read_bytes() for name, file in files_under(path).items()}
     return path.read_bytes() if path.is_file() else None

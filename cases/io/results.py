@@ -36,6 +36,17 @@ _RESULT_FILES = {SUMMARY, "matching.csv", *(f"{name}.csv" for name in PLAN_TABLE
 
 def write_plan(plan: PlanTables, path: StrPath) -> None:
     """Writes the plan in the format that its summary gives, or else in the lowest that can hold it."""
+    # Someone else's empties.csv or visits.csv would be read as part of this plan.
+    sheets, summary = _plan_sheets(plan, is_workbook(Path(path)))
+    _write(Path(path), sheets, summary, claimed=[table.name for table in schema.DECISIONS])
+
+
+def plan_files(plan: PlanTables) -> dict[str, str]:
+    """The files that `write_plan` puts in a folder."""
+    return _files(*_plan_sheets(plan))
+
+
+def _plan_sheets(plan: PlanTables, for_workbook: bool = False) -> tuple[dict[str, Sheet], dict[str, Any]]:
     needed = plan_format(plan)
     summary = {"format": needed, **plan.summary}
     trains = [Train(trip, units, plan.next.get(trip)) for trip, units in plan.trains.items()]
@@ -44,14 +55,13 @@ def write_plan(plan: PlanTables, path: StrPath) -> None:
         records = getattr(plan, table.name)
         if records or not table.optional or (table is schema.ITINERARIES and not plan.start):
             sheets[table.name] = sheet(table, records)
-    if is_workbook(Path(path)) and plan.itineraries:
+    if for_workbook and plan.itineraries:
         lists = {
             "duties": sheet(schema.DUTIES, duty_list(plan)),
             "shunting": sheet(schema.SHUNTING, shunting_list(plan)),
         }
         sheets = lists | sheets
-    # Someone else's empties.csv or visits.csv would be read as part of this plan.
-    _write(Path(path), sheets, summary, claimed=[table.name for table in schema.DECISIONS])
+    return sheets, summary
 
 
 def write_yard_result(result: ParkingTables, path: StrPath) -> None:
@@ -129,7 +139,7 @@ def read_summary(path: StrPath) -> dict[str, Any]:
 
 def _parse_json(label: str, data: bytes) -> dict[str, Any]:
     try:
-        summary = json.loads(data.decode(encodings({label: data})[label], "replace"))
+        summary = json.loads(data.decode(encodings({label: data})[label], "replace"), parse_int=_whole_number)
     except json.JSONDecodeError as error:
         raise InputError(Problem(f"is not valid JSON: {error.msg}", label, error.lineno)) from None
     except (ValueError, RecursionError):
@@ -139,14 +149,20 @@ def _parse_json(label: str, data: bytes) -> dict[str, Any]:
     return summary
 
 
+def _whole_number(digits: str) -> float:
+    """One that is too long to be meant becomes a float, since it would overflow in any sum with one."""
+    return int(digits) if len(digits) < 30 else float(digits)
+
+
 def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any], claimed: Sequence[str] = ()) -> None:
     earlier = check_destination(path, [*sheets, *claimed])
     page = page_of(path)
     outdated = page.exists() and (earlier or path.is_file()) and is_our_page(page, read_summary(path))
-    summary = _plain({"format": 1, **summary})
+    summary = {"format": 1, **summary}
     if is_workbook(path):
         rows = [
-            [name, json.dumps(value) if isinstance(value, dict | list) else value] for name, value in summary.items()
+            [name, json.dumps(value) if isinstance(value, dict | list) else value]
+            for name, value in _plain(summary).items()
         ]
         from cases.io.xlsx import workbook_bytes
 
@@ -155,9 +171,13 @@ def _write(path: Path, sheets: dict[str, Sheet], summary: Mapping[str, Any], cla
         if outdated:
             page.unlink(missing_ok=True)
     else:
-        files = rendered(sheets)
-        files[SUMMARY] = json.dumps(summary | {"files": [*files, SUMMARY]}, indent=2, ensure_ascii=False) + "\n"
-        write_files(path, files, remove=[*earlier, page.name] if outdated else earlier)
+        write_files(path, _files(sheets, summary), remove=[*earlier, page.name] if outdated else earlier)
+
+
+def _files(sheets: dict[str, Sheet], summary: Mapping[str, Any]) -> dict[str, str]:
+    files = rendered(sheets)
+    listed = _plain(summary) | {"files": [*files, SUMMARY]}
+    return files | {SUMMARY: json.dumps(listed, indent=2, ensure_ascii=False) + "\n"}
 
 
 def _plain(value: Any) -> Any:

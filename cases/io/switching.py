@@ -6,6 +6,8 @@ those. Any program that opens the files meanwhile finds a whole set.
 
 Where there are no links, as on Windows, the stage gets a journal and the files are renamed one by one. After a kill in
 those milliseconds only our own readers find a whole set, by `files_in`. Either way, the next write tidies up.
+
+A name may lie one folder down, as `plan/trains.csv` does.
 """
 
 import json
@@ -27,19 +29,63 @@ def files_in(folder: Path) -> dict[str, Path]:
     if not folder.is_dir():
         return {}
     found = {entry.name: folder / entry.name for entry in os.scandir(folder) if not entry.is_dir()}
-    stage = folder / STAGE
-    if not stage.is_dir():
-        return found
-    for name in _outgoing(stage):
-        found.pop(name, None)
-    if (stage / JOURNAL).exists():
-        found |= {path.name: path for path in (stage / NEW).iterdir()}
-    return {name: path for name, path in found.items() if path.exists()}
+    for stage, within in _stages_over(folder):
+        for above, name in map(os.path.split, _outgoing(stage)):
+            if above == within:
+                found.pop(name, None)
+        if (stage / JOURNAL).exists():
+            found |= {path.name: path for path in (stage / NEW / within).iterdir() if path.is_file()}
+        found = {name: path for name, path in found.items() if path.exists()}
+    return found
+
+
+def files_under(folder: Path) -> dict[str, Path]:
+    """As `files_in`, with the files one folder down."""
+    found = files_in(folder)
+    for name in _subfolders(folder):
+        with suppress(PermissionError):
+            found |= {f"{name}/{inner}": path for inner, path in files_in(folder / name).items()}
+    return found
+
+
+def _subfolders(folder: Path) -> list[str]:
+    return (
+        [entry.name for entry in os.scandir(folder) if entry.is_dir() and entry.name != STAGE]
+        if folder.is_dir()
+        else []
+    )
+
+
+def _stages_over(folder: Path) -> Iterator[tuple[Path, str]]:
+    """The stages that hold files of this folder, each with the folder's name in it."""
+    if (folder / STAGE).is_dir():
+        yield folder / STAGE, ""
+    above, name = os.path.split(os.path.abspath(folder))
+    if os.path.isdir(Path(above, STAGE, NEW, name)):
+        yield Path(above, STAGE), name
+
+
+def _names(folder: Path, stage: Path) -> list[str]:
+    """All that lies in the folder, or in those of its subfolders that the stage has too."""
+    inner = [name for name in _subfolders(stage / NEW) if (folder / name).is_dir()]
+    return [*os.listdir(folder), *(f"{name}/{each}" for name in inner for each in os.listdir(folder / name))]
+
+
+def _staged(stage: Path) -> list[str]:
+    return sorted(name for name in _names(stage / NEW, stage) if (stage / NEW / name).is_file())
+
+
+def _link_for(name: str) -> str:
+    return "../" * name.count("/") + f"{STAGE}/{CURRENT}/{name}"
 
 
 @contextmanager
 def switching(folder: Path, remove: Collection[str]) -> Iterator[Path]:
     """Gives a folder for the new files. When the block ends they replace those of `folder`, and `remove` is deleted."""
+    for above, within in _stages_over(folder):
+        if within:
+            with locked(above.parent, LOCK_SECONDS):
+                _settle(above)
     stage = folder / STAGE
     with locked(folder, LOCK_SECONDS):
         _settle(stage)
@@ -47,9 +93,15 @@ def switching(folder: Path, remove: Collection[str]) -> Iterator[Path]:
             (stage / NEW).mkdir(parents=True)
             (stage / OLD).mkdir()
             yield stage / NEW
-            new = sorted(os.listdir(stage / NEW))
+            new, inner = _staged(stage), _subfolders(stage / NEW)
+            for name in inner:
+                (stage / OLD / name).mkdir()
+                (folder / name).mkdir(exist_ok=True)
+                _settle(folder / name / STAGE)
             gone = [name for name in remove if name not in new and os.path.lexists(folder / name)]
-            (_switch_links if _can_link(stage) else _rename_each)(stage, new, gone)
+            # From a subfolder that really lies elsewhere, a link would not lead back to the stage.
+            by_links = not any((folder / name).is_symlink() for name in inner) and _can_link(stage)
+            (_switch_links if by_links else _rename_each)(stage, new, gone)
         finally:
             _settle(stage)
 
@@ -99,7 +151,7 @@ def _switch_links(stage: Path, new: list[str], gone: list[str]) -> None:
         if (folder / name).exists():
             _duplicate((folder / name).resolve(), stage / OLD / name)
         # For a name that only the new set has, this leads nowhere yet.
-        os.symlink(f"{STAGE}/{CURRENT}/{name}", spare)
+        os.symlink(_link_for(name), spare)
         os.replace(spare, folder / name)
     os.symlink(NEW, spare)
     os.replace(spare, stage / CURRENT)
@@ -133,7 +185,7 @@ def _rename_each(stage: Path, new: list[str], gone: list[str]) -> None:
 def _outgoing(stage: Path) -> list[str]:
     """The files that the journal deletes, if there is one."""
     with suppress(OSError, ValueError, TypeError):
-        return [name for name in json.loads((stage / JOURNAL).read_bytes()) if name in os.listdir(stage.parent)]
+        return [name for name in json.loads((stage / JOURNAL).read_bytes()) if name in _names(stage.parent, stage)]
     return []
 
 
@@ -145,14 +197,15 @@ def _settle(stage: Path) -> None:
     if (stage / JOURNAL).exists():
         for name in _outgoing(stage):
             (folder / name).unlink()
-        for name in os.listdir(stage / NEW):
+        for name in _staged(stage):
             os.replace(stage / NEW / name, folder / name)
         (stage / JOURNAL).unlink()
-    for link in [Path(entry) for entry in os.scandir(folder) if entry.is_symlink()]:
-        if os.readlink(link) != f"{STAGE}/{CURRENT}/{link.name}":
+    for name in _names(folder, stage):
+        link = folder / name
+        if not link.is_symlink() or os.readlink(link) != _link_for(name):
             continue
         if link.exists():
-            os.replace(stage / CURRENT / link.name, link)
+            os.replace(stage / CURRENT / name, link)
         else:
             link.unlink()
     shutil.rmtree(stage)

@@ -24,19 +24,21 @@ def mend_references(label: str, columns: Iterable[tuple[str, str, list[str]]]) -
         known = set(cells_of.get(listing, ()))
         users = [cells for (_, title), cells in cells_of.items() if title in titles]
         unknown = {cell for cells in users for cell in cells if cell and cell not in known}
-        if not (meant := _meant(unknown, known)):
+        if not (meant := meant_by(label, listing[1], unknown, known)):
             continue
         for cells in users:
             cells[:] = [meant.get(cell, cell) for cell in cells]
-        first = min(meant)
-        note(f"{label}: there is no {listing[1]} {quoted(first)}, so it is read as {quoted(meant[first])}.")
 
 
-def _meant(unknown: set[str], known: set[str]) -> dict[str, str]:
+def meant_by(label: str, kind: str, unknown: set[str], known: set[str]) -> dict[str, str]:
+    """For each `unknown` id that is a form of just one `known` id, that one. A note gives an example."""
     forms = defaultdict(list)
     for name in known if unknown else ():
         forms[_plain(name)].append(name)
-    return {name: found[0] for name in unknown if len(found := forms[_plain(name)]) == 1}
+    meant = {name: found[0] for name in unknown if len(found := forms[_plain(name)]) == 1}
+    if first := min(meant, default=None):
+        note(f"{label}: there is no {kind} {quoted(first)}, so it is read as {quoted(meant[first])}.")
+    return meant
 
 
 def _plain(name: str) -> str:

@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 import cases
+from cases.io.replacement import Replacement
 from rollyard.cli.options import PATH, Price, Time, gap_option, solver_option, time_limit_option
 from rollyard.cli.progress import status_line
 from rollyard.cli.solve import progress_words, report_path
 from rollyard.replanning.belonging import read_plan_of
 from rollyard.replanning.reading import read_events
 from rollyard.replanning.replanner import replan
-from rollyard.replanning.result import CASE, CHANGES, PLAN, check_folder
+from rollyard.replanning.result import CASE, CHANGES, PLAN, check_folder, files_of
 from rollyard.replanning.screen import describe
 
 
@@ -66,7 +67,8 @@ def command(
     if replanning.plan is None:
         click.echo(f"Status          {replanning.status}: there is no plan, and nothing was written")
         click.get_current_context().exit(1)
-    replanning.write(out)
+    with Replacement(out, files_of) as replacement:
+        replacement.finish(replanning.write, complete=replanning.status not in ("time_limit", "interrupted"))
     click.echo(describe(replanning))
     click.echo(f"{'Written':<16}{out / CASE}, {out / PLAN}, {out / CHANGES}")
     if page:

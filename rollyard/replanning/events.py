@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 from cases import Case, InputError
 from cases.errors import Problem
@@ -11,6 +12,7 @@ from cases.io.lone_table import LoneTable
 from cases.io.output import StrPath, csv_text
 from cases.model import limits
 from cases.model.values import Column, Kind, Record
+from cases.tables.lookalikes import meant_by
 from cases.tables.schema import Schema
 from cases.tables.sheets import sheet
 from cases.validate.ranges import value_problems
@@ -108,6 +110,18 @@ def numbered(events: Sequence[Event]) -> tuple[Event, ...]:
         if not isinstance(event, Event):
             raise InputError(f"events must be a list of Event, and holds a {type(event).__name__}")
     return tuple(event if event.row else replace(event, row=row) for row, event in enumerate(events, 1))
+
+
+def as_listed(case: Case, events: tuple[Event, ...]) -> tuple[Event, ...]:
+    """With ids spelt as the case has them, where a program has made trip 1002 into 1002.0 or the like."""
+    listed: dict[str, Sequence[Any]] = {"trip": case.trips, "unit": case.units, "track": case.tracks}
+    for column, records in listed.items():
+        known = {record.name for record in records}
+        strangers = {name for event in events if (name := getattr(event, column)) and name not in known}
+        if strangers and (meant := meant_by(events[0].file, column, strangers, known)):
+            mended: list[Any] = [meant.get(name := getattr(event, column), name) for event in events]
+            events = tuple(replace(event, **{column: name}) for event, name in zip(events, mended))
+    return events
 
 
 def require_sound(case: Case, events: Sequence[Event]) -> None:

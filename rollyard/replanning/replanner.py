@@ -11,7 +11,7 @@ from integration.result import Progress
 from rollyard.replanning.belonging import STRANGER, require_belonging
 from rollyard.replanning.causes import causes
 from rollyard.replanning.difference import Difference, changes_between
-from rollyard.replanning.events import Event, numbered, require_sound
+from rollyard.replanning.events import Event, as_listed, numbered, require_sound
 from rollyard.replanning.reading import seconds_of
 from rollyard.replanning.rest import rest_of_day
 from rollyard.replanning.result import Action, Replanning
@@ -42,7 +42,7 @@ def replan(
     """
     from rollyard.replanning.recovery import Recovery
 
-    events = numbered(list(events))
+    events = as_listed(case, numbered(list(events)))
     moment = _moment(case, seconds_of(now), events)
     require_valid(case, plan)
     require_sound(case, events)

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from cases import Case, InputError, Plan, write_case
+from cases import Case, InputError, Plan
 from cases.errors import Problem
-from cases.io.output import StrPath, csv_text, require_writable, stops_deferred, write_files
+from cases.files import case_files
+from cases.io.output import StrPath, csv_text, require_writable, write_files
 from cases.io.pages import is_our_page, page_of
-from cases.io.results import check_destination
+from cases.io.results import check_destination, our_files, plan_files
+from cases.io.switching import files_in, files_under
 from cases.model.times import Clock
 from integration.result import Result
 from rollyard.replanning.difference import Change, Difference
@@ -67,18 +69,19 @@ class Replanning:
         return tuple(change.name for change in changes if not change.new)
 
     def write(self, path: StrPath) -> None:
-        """Writes the folders `case` and `plan`, and the lists of changes, actions and delays."""
+        """Writes the folders `case` and `plan`, and the lists of changes, actions and delays: all of them, or none."""
         if self.plan is None:
             raise InputError(f"there is no plan to write: the status is {self.status}")
         folder = Path(path)
         check_folder(folder)
-        outdated = [page_of(folder).name] if is_our_page(page_of(folder)) else []
-        lists = {CHANGES: self._changes(), ACTIONS: self._actions(), DELAYS: self._delays()}
-        with stops_deferred():
-            # The lists come first, since they mark the folder as one that may be written to again.
-            write_files(folder, lists, remove=outdated)
-            write_case(self.case, folder / CASE)
-            self.plan.write(folder / PLAN)
+        tables, stale = case_files(self.case, folder / CASE)
+        files = {CHANGES: self._changes(), ACTIONS: self._actions(), DELAYS: self._delays()}
+        files |= {f"{CASE}/{name}": text for name, text in tables.items()}
+        files |= {f"{PLAN}/{name}": text for name, text in plan_files(self.plan).items()}
+        pages = [page for page in (page_of(folder), page_of(folder / PLAN)) if is_our_page(page)]
+        outdated = [page.relative_to(folder).as_posix() for page in pages]
+        outdated += [f"{CASE}/{name}" for name in stale] + [f"{PLAN}/{name}" for name in our_files(folder / PLAN)]
+        write_files(folder, files, remove=outdated)
 
     def write_report(self, path: StrPath) -> None:
         """Draws the old and the new day side by side, as one web page."""
@@ -124,12 +127,17 @@ def check_folder(folder: Path) -> None:
     if folder.suffix.lower() == ".xlsx":
         raise InputError(Problem("a replanning is a case, a plan and its changes, so it needs a folder", str(folder)))
     require_writable(folder)
-    there = [name for name in (CASE, PLAN, CHANGES, ACTIONS, DELAYS) if (folder / name).exists()]
-    if there and not _is_ours(folder / CHANGES):
+    there = sorted({name.partition("/")[0] for name in files_of(folder)})
+    if there and not _is_ours(files_in(folder).get(CHANGES, folder / CHANGES)):
         fault = f"holds {', '.join(there)}, which no replanning wrote and which will not be replaced"
         raise InputError(Problem(f"{fault}; choose another folder", str(folder)))
     require_writable(folder / CASE)
     check_destination(folder / PLAN)
+
+
+def files_of(folder: Path) -> list[str]:
+    """The files in a folder that lie where a replanning's do."""
+    return [name for name in files_under(folder) if name.partition("/")[0] in (CASE, PLAN, CHANGES, ACTIONS, DELAYS)]
 
 
 def _is_ours(changes: Path) -> bool:

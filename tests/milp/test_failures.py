@@ -8,7 +8,7 @@ import mip
 import pyscipopt
 import pytest
 
-from milp import Budget, cbc, highs, solve
+from milp import Budget, apart, cbc, highs, solve
 from milp.failure import EngineFailure
 from milp.solution import Request
 from milp.worker import Worker
@@ -72,6 +72,13 @@ def test_no_status_of_cbc_gives_a_false_bound(monkeypatch, status):
     question = pickle.dumps((knapsacks(0)[0], Request(Budget(), 0, 0, math.inf, None, False), 10))
     answer = pickle.loads(next(cbc.serve(iter([question]))))
     assert isinstance(answer, EngineFailure) or (answer.status, answer.bound) == ("stopped", -math.inf)
+
+
+def test_a_large_model_whose_process_dies_proves_nothing(monkeypatch):
+    monkeypatch.setattr(apart, "LARGE_ENTRIES", 0)
+    monkeypatch.setattr(Worker, "send", lambda worker, _: worker._process.kill())
+    answer = apart.solve_on_time(knapsacks(0)[0], "highs", Budget())
+    assert (answer.status, answer.bound) == ("stopped", -math.inf)
 
 
 def test_if_the_stand_in_fails_too_nothing_is_claimed(monkeypatch):
