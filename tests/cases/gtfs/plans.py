@@ -7,7 +7,9 @@ import zipfile
 from collections import defaultdict
 
 from cases import Move, Plan, Start
+from cases.gtfs import import_gtfs
 from cases.model.plan import EmptyTrain
+from tests.cases.gtfs.feeds import MONDAY
 
 
 def by_hand(case, trains, turns=None, empties=()):
@@ -72,3 +74,21 @@ def trips_on(found, date):
         if row["date"] == day:
             (services.add if row["exception_type"] == "1" else services.discard)(row["service_id"])
     return {row["trip_id"]: row for row in found["trips"] if row["service_id"] in services}
+
+
+def blocks(path, date=MONDAY, **options):
+    """The names of each block's trips, when the feed is imported again."""
+    found = defaultdict(list)
+    for trip in import_gtfs(path, date, **options).case.trips:
+        if trip.extra.get("block"):
+            found[trip.name.rpartition("/")[0], trip.extra["block"]].append(trip.name)
+    return sorted(found.values())
+
+
+def duties(case, plan):
+    """The names of each unit's trips on each day."""
+    found = defaultdict(list)
+    for trip in case.trips:
+        for unit in plan.trains[trip.name]:
+            found[trip.name.rpartition("/")[0], unit].append(trip.name)
+    return sorted(found.values())

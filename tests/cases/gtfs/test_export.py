@@ -2,7 +2,6 @@
 
 import random
 import zipfile
-from collections import defaultdict
 from dataclasses import replace
 
 import gtfs_guru
@@ -12,7 +11,7 @@ import rollyard
 from cases import InputError, Trip, read_case
 from cases.gtfs import export_gtfs, import_gtfs
 from tests.cases.gtfs.feeds import EXCEPTIONS, FEED, FREQUENCIES, MONDAY, TRANSFERS, schedule, stops_at, zipped
-from tests.cases.gtfs.plans import by_hand, supplemented, tables, trips_on
+from tests.cases.gtfs.plans import blocks, by_hand, duties, supplemented, tables, trips_on
 
 TUESDAY = "2024-01-09"
 LINE = FEED | {
@@ -45,24 +44,6 @@ def tracks(tmp_path):
 def solved(path, date=MONDAY, **options):
     case = import_gtfs(path, date, **options).case
     return case, rollyard.solve(case, gap=0).plan
-
-
-def blocks(path, date=MONDAY, **options):
-    """The names of each block's trips, when the feed is imported again."""
-    found = defaultdict(list)
-    for trip in import_gtfs(path, date, **options).case.trips:
-        if trip.extra.get("block"):
-            found[trip.name.rpartition("/")[0], trip.extra["block"]].append(trip.name)
-    return sorted(found.values())
-
-
-def duties(case, plan):
-    """The names of each unit's trips on each day."""
-    found = defaultdict(list)
-    for trip in case.trips:
-        for unit in plan.trains[trip.name]:
-            found[trip.name.rpartition("/")[0], unit].append(trip.name)
-    return sorted(found.values())
 
 
 def errors(path):
@@ -290,3 +271,17 @@ def test_what_does_not_belong_together_is_refused_and_nothing_is_written(source,
         with pytest.raises(InputError, match=message):
             export()
     assert not out.exists()
+
+
+def test_the_example_goes_from_feed_to_plan_and_back(cli, tmp_path, out):
+    feed, case, plan = (tmp_path / name for name in ("feed.zip", "case", "plan"))
+    own = "--tracks", tmp_path / "tracks.csv", "--fleet", tmp_path / "fleet.csv"
+    cli("example", "feed", "--out", tmp_path)
+    cli("import-gtfs", feed, "--date", "2026-03-06", "--days", 2, *own, "--out", case)
+    assert cli("solve", case, "--out", plan).exit_code == 0
+    assert cli("export-gtfs", feed, case, plan, "--out", out).exit_code == 0
+    planned = rollyard.read_plan(plan)
+    assert (planned.summary["units"], planned.summary["cancelled"]) == (4, 0)
+    assert blocks(out, "2026-03-06", days=2) == duties(read_case(case), planned)
+    assert len(tables(out)["trips_supplement"]) == len(planned.empties) > 0
+    assert errors(out) == []

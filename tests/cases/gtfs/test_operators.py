@@ -5,9 +5,9 @@ import csv
 import pytest
 
 import rollyard
-from cases import read_case
+from cases import read_case, stranded_trips
 from cases.gtfs import import_gtfs
-from cases.validate.stranded import stranded_trips
+from tests.cases.gtfs.plans import blocks, duties
 
 RAILWAYS = [
     ("caltrain", "caltrain-2023", "2023-09-27"),
@@ -51,6 +51,22 @@ def test_a_real_feed_and_its_tracks_make_a_railway(shared, railway, feed, date):
     assert airport == ({"west"} if railway == "bart" else set())
 
 
+def test_a_real_feed_and_its_tracks_give_a_plan_and_get_it_back(shared, referee, tmp_path):
+    """The smallest of the three: the others take many seconds to plan."""
+    railway, feed, date = RAILWAYS[0]
+    path = shared / f"gtfs/{feed}.zip"
+    imported = import_gtfs(path, date, tracks=shared / f"gtfs/{railway}-tracks.csv")
+    case = imported.case
+    result = rollyard.solve(case, gap=0.01)
+    assert not result.audit.cancelled
+    imported.write(tmp_path / "case")
+    result.plan.write(tmp_path / "plan")
+    accepted, said = referee(tmp_path / "case", tmp_path / "plan")
+    assert accepted, said
+    rollyard.export_gtfs(path, case, result.plan, tmp_path / "planned.zip")
+    assert blocks(tmp_path / "planned.zip", date) == duties(case, result.plan)
+
+
 def test_every_faulty_feed_gives_its_right_result(shared, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(shared / "faults/feeds")
     for answer in csv.DictReader((shared / "faults/feeds/answers.csv").read_text().splitlines()):
@@ -67,6 +83,5 @@ def test_every_faulty_feed_gives_its_right_result(shared, cli, tmp_path, monkeyp
             name, column, allowed = answer["link"].split()
             value = getattr(next(trip for trip in case.trips if trip.name == name), column)
             assert (value or "no") in allowed.split("|"), feed
-        if case.settings.format == 1:
-            audit = rollyard.solve(case, gap=0).audit
-            assert (audit.units, len(audit.cancelled)) == (int(answer["units"] or audit.units), 0), feed
+        audit = rollyard.solve(case, gap=0).audit
+        assert (audit.units, len(audit.cancelled)) == (int(answer["units"] or audit.units), 0), feed
