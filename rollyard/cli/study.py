@@ -41,9 +41,7 @@ STARTS_ONLY = ("starts", "start", "after", "vary", "method", "published")
     "slots=[STATION/]N, km_between=[TYPE/]KM, hours_between=[TYPE/]H, km_left=[UNIT/]KM or due=[UNIT/]TIME; or several "
     "of these joined by commas.",
 )
-@click.option(
-    "--method", type=click.Choice([*METHODS, "both"]), multiple=True, help="[default: rlm; rfm with km limits]"
-)
+@click.option("--method", type=click.Choice([*METHODS, "both"]), multiple=True, help="[default: as for solve]")
 @study_disruptions.disruption_options
 @solver_option()
 @gap_option()

@@ -118,10 +118,14 @@ def _cases(case: Case, variants: Mapping[str, Case | str]) -> dict[str, Case]:
 
 
 def _methods(cases: Mapping[str, Case], method: str | None) -> tuple[str, ...]:
-    limited = [unit.name for case in cases.values() for unit in case.units if unit.km_left is not None]
-    if limited and method in ("rlm", "both"):
-        raise InputError(f"RLM cannot keep the km_left of {limited[0]}, so this study needs RFM alone.")
-    return METHODS if method == "both" else (method or ("rfm" if limited else "rlm"),)
+    """By default RLM, unless `solve` would choose RFM for one of the variants."""
+    from integration.methods.choice import choose_method
+
+    try:
+        chosen = {choose_method(case, "rlm" if method == "both" else method, False)[0] for case in cases.values()}
+    except InputError as error:
+        raise InputError(f"This study needs RFM alone. {error}") from None
+    return METHODS if method == "both" else ("rfm" if "rfm" in chosen else "rlm",)
 
 
 def require_sense(
