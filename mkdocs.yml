@@ -63,7 +63,9 @@ nav:
       - commands.md
       - api.md
       - names.md
+      - glossary.md
   - Background:
       - methods.md
       - benchmarks.md
       - benchmark-data.md
+      - contributing.md

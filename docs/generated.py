@@ -23,7 +23,7 @@ COMMANDS = """# Commands
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     """Adds the pages. The licence comes too, because the README links to it."""
-    pages = {page: _from_the_top(name) for name, page in TOP_PAGES.items() if (ROOT / name).exists()}
+    pages = {page: _from_the_top(name) for name, page in TOP_PAGES.items()}
     pages |= {"commands.md": COMMANDS, "names.md": _names(), "LICENSE": (ROOT / "LICENSE").read_text("utf-8")}
     for page, text in pages.items():
         files.append(File.generated(config, page, content=text))
