@@ -43,7 +43,7 @@ def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
     INSTANCE is a folder or a zip of the challenge's 18 files. Ctrl-C stops the search and keeps the best schedule.
 
     \b
-    default       ruin and recreate, which changes matching and routes together
+    default       matches anew and anneals the routes, in turns
     constructive  Buljubašić, Vasquez and Gavranović, who won the challenge
     annealing     Haahr and Bull
     propagation   Cambazard and Catusse

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 
-from cases.errors import InputError
 from cases.validate.arguments import checked
 from milp import SOLVERS, Budget
 from rsum.compiled import NotCompiled
@@ -24,8 +23,6 @@ METHODS = {
     "greedy-ip": ("pairs.assignment", "greedy_and_ip"),
     "greedy": ("pairs.greedy", "greedy_alone"),
 }
-# The models have a row for every run of days.
-MOST_DAYS = 60
 
 
 @checked
@@ -52,8 +49,6 @@ def match_departures(
         raise ValueError("gap must be from 0 to below 1, and time_limit, turnaround and seed at least 0")
     with Budget(time_limit).catching_interrupt() as budget:
         problem = Problem.of(instance, turnaround)
-        if problem.days > MOST_DAYS:
-            raise InputError(f"departures.csv runs to day {problem.days}; a matching covers at most {MOST_DAYS} days")
         search = Search(problem, budget, gap, solver, seed, progress)
         module, function = METHODS[method]
         with suppress(NotCompiled):

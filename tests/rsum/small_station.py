@@ -151,3 +151,26 @@ def joined(x_arrives=100, y_arrives=60, place="Yard", minutes=5):
 
 def coupled():
     return [parked(name, joint_in="JA", joint_out="JD") for name in "XY"]
+
+
+def distorted(instance, random):
+    """Rules, headways, categories and starting places far from SNCF's, zeros included."""
+    pick = random.choice
+    times = ("jun_time", "disj_time", "rev_time", "min_asb_time", "min_res_time", "max_dwell_time")
+    instance = with_rules(instance, **{name: pick((0, 60, 300, 900)) for name in times})
+    places = [name for name, resource in instance.resources.items() if resource.kind != "track_group"]
+    for name, resource in instance.resources.items():
+        if name in places:
+            instance = changed(instance, "resources", name, categories=resource.categories[: pick((2, 3, 3, 3))])
+        else:
+            instance = changed(
+                instance, "resources", name, headway=pick((0, 60, 300)), crossing_time=pick((0, 30, 200))
+            )
+    for name, train in instance.initial_trains.items():
+        fields = {"resource": pick(places), "dbm": pick((10, train.dbm)), "tbm": pick((10, train.tbm))}
+        instance = changed(instance, "initial_trains", name, **fields)
+    for table in "arrivals", "departures":
+        for name, event in getattr(instance, table).items():
+            fields = {"ideal_dwell": pick((0, 300, 900)), "max_dwell": pick((event.max_dwell, 20_000, 200))}
+            instance = changed(instance, table, name, **fields)
+    return instance

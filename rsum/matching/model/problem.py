@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from cases.errors import InputError
 from rsum.instance import DAY, Instance, JobType, day_of
 
 MM_PER_KM = 1_000_000
+MOST_DAYS = 60  # the models have a row for every run of days
 NONE = -1  # None, in an array
 
 
@@ -77,6 +79,9 @@ class Problem:
         """A train is ready `turnaround` seconds after it arrives."""
         category = {name: index for index, name in enumerate(site.categories)}
         departures = sorted(site.departures.values(), key=lambda departure: departure.time)
+        days = day_of(departures[-1].time) if departures else 1
+        if days > MOST_DAYS:
+            raise InputError(f"departures.csv runs to day {days}; a matching covers at most {MOST_DAYS} days")
         number: dict[str | None, int] = {departure.name: index for index, departure in enumerate(departures)}
 
         def unit(name: str, dbm: float, tbm: int) -> Unit:
@@ -96,7 +101,7 @@ class Problem:
             ),
             full=tuple(unit(c.name, c.max_dbm, c.max_tbm) for c in site.categories.values()),
             durations=tuple({"D": c.maint_time_d, "T": c.maint_time_t} for c in site.categories.values()),
-            days=day_of(departures[-1].time) if departures else 1,
+            days=days,
             max_maint=site.parameters.max_maint,
             uncov_cost=site.parameters.uncov_cost,
             reuse_cost=site.parameters.reuse_cost,

@@ -1,6 +1,6 @@
 """A schedule in the making: its duties, its cost, and the condition in which each linked arrival comes back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
 from rsum.instance import Departure, JobType
@@ -32,6 +32,8 @@ def returned(condition: Condition, seat: Departure) -> Condition:
 class Board:
     """Adding or removing a duty changes the arrivals linked to its departures. A later duty that no longer suits its
     unit is `stale`, and the schedule is valid only while none is. `journal` lets a series of changes be undone.
+
+    A train gets the jobs that its departure needs, and any that `planned_jobs` lists for it.
     """
 
     def __init__(self, site: Site) -> None:
@@ -41,6 +43,7 @@ class Board:
         self.duty_of: dict[Service, Duty] = {}
         self.stale: dict[str, Duty] = {}
         self.journal: list[Duty] = []
+        self.planned_jobs: Mapping[str, Sequence[JobType]] = {}
         self.cost, self.covered = site.empty_cost, 0
         self._use: dict[str, tuple[Duty, Block]] = {}
         self._upkeep = dict.fromkeys(site.listed, 0.0)
@@ -143,6 +146,9 @@ class Board:
             if seat.req_dbm > max(dbm, category.max_dbm) or seat.req_tbm > max(tbm, category.max_tbm):
                 return None
             needs_d, needs_t = needs_d or dbm < seat.req_dbm, needs_t or tbm < seat.req_tbm
+        if self.planned_jobs and departure:
+            planned = [job for train in trains for job in self.planned_jobs.get(train, ())]
+            needs_d, needs_t = needs_d or "D" in planned, needs_t or "T" in planned
         jobs = _JOBS[needs_d, needs_t]
         categories = tuple([condition.category for condition in conditions])
         if any(category.maint_time(job) != lead.maint_time(job) for job in jobs for category in categories):

@@ -1,1 +1,1 @@
-"""The methods of three teams in the challenge, and the parts that only they use."""
+"""The methods of three teams in the challenge, each in a module of its own."""

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from milp import Budget, Model
-from rsum.schedule.methods.published.assignment import Assignment, chosen, portions, steps
-from rsum.schedule.methods.published.reservations import Reservations
+from rsum.matching.default.combined import column_generation
+from rsum.schedule.methods.published.parts.matcher import match
+from rsum.schedule.methods.published.parts.platforms import Platforms
+from rsum.schedule.methods.published.parts.programs import chosen, packing, portions, steps
+from rsum.schedule.methods.published.parts.reservations import Reservations
 from rsum.schedule.methods.run import Run, accepts
-from rsum.schedule.model.duty import Plan, load_at, services_of
+from rsum.schedule.model.duty import Plan, load_at, load_of, services_of
 from rsum.schedule.model.occupancy import meet
 from rsum.schedule.model.site import Service, Site
 from rsum.schedule.routing.neighbours import blockers, nearby
@@ -18,14 +21,14 @@ HOT, COLD = 0.1, 0.005  # temperatures, as shares of uncovCost
 
 
 def annealing(site: Site, run: Run) -> None:
-    assignment = Assignment(site, run.seed, timed=not run.repeatable)
-    assignment.match(run.part(0.2), run.part(0.4))
-    assignment.place(run.part(0.2))
-    planner, plans = Planner(site, run.seed), assignment.plans
-    platforms = {service: stay.resource for service, stay in assignment.platforms.items()}
+    """The steps of their Figure 1."""
+    plans, jobs = match(site, column_generation, run.part(0.5), run.seed, wish_turns=True)
+    placed = _assign_platforms(site, plans, run)
+    planner, platforms = Planner(site, run.seed), placed.names
+    planner.board.planned_jobs = jobs
     reserved = Reservations(planner)
     _reserve_lanes(reserved, plans, platforms, run.part(0.2), timed=not run.repeatable)
-    for stay, service in {stay: service for service, stay in assignment.platforms.items()}.items():
+    for stay, service in {stay: service for service, stay in placed.stays.items()}.items():
         reserved.hold_place(service, stay)
     _reserve_maintenance(reserved, plans)
     for plan in plans:
@@ -37,6 +40,16 @@ def annealing(site: Site, run: Run) -> None:
         run.done += 1
         _reroute(planner, planner.random.choice(plans), site.rules.uncov_cost * HOT * (COLD / HOT) ** run.share)
         run.keep(planner.board)
+
+
+def _assign_platforms(site: Site, plans: Sequence[Plan], run: Run) -> Platforms:
+    """The platform assigner: platforms for as many of the plans' units as possible."""
+    platforms, gain = Platforms(site, run.seed), 2 * site.rules.uncov_cost
+    for some, budget in steps(portions(plans), run.part(0.2), timed=not run.repeatable):
+        if not budget.spent:
+            offers = [(-gain * load_of(plan).units, plan) for plan in some]
+            platforms.choose(packing(offers), offers, budget)
+    return platforms
 
 
 def _reserve_lanes(

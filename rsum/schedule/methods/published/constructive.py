@@ -1,10 +1,11 @@
-"""The winners' method: Buljubašić, Vasquez and Gavranović, sections 4.2 to 4.4."""
+"""The winners' method: Buljubašić, Vasquez and Gavranović, section 4."""
 
 from collections.abc import Sequence
 
-from rsum.schedule.methods.published.assignment import Assignment
-from rsum.schedule.methods.published.gates import force
-from rsum.schedule.methods.published.reservations import Reservations
+from rsum.matching.pairs.assignment import greedy_and_ip
+from rsum.schedule.methods.published.parts.gates import force
+from rsum.schedule.methods.published.parts.matcher import match
+from rsum.schedule.methods.published.parts.reservations import Reservations
 from rsum.schedule.methods.run import Run
 from rsum.schedule.model.duty import Plan, load_at, services_of
 from rsum.schedule.model.site import Site
@@ -15,10 +16,9 @@ PATIENCE = 12  # passes over the cancelled trains that add none, before the next
 
 def constructive(site: Site, run: Run) -> None:
     """Their Algorithm 2, run again and again."""
-    assignment = Assignment(site, run.seed, timed=not run.repeatable)
-    assignment.match(run.part(0.3), run.part(0.5))
+    matched = match(site, greedy_and_ip, run.part(0.5), run.seed, wish_turns=False)
     planner = Planner(site, run.seed)
-    plans = scheduling_order(planner, assignment.plans)
+    plans = scheduling_order(planner, matched.plans)
     while plans:
         planner.board.restore(())
         virtual = virtual_visits(planner, plans)

@@ -1,0 +1,1 @@
+"""The matchers, programs and searches that only the published methods use."""
