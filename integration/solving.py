@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cases import Case, Plan
+from cases import Case, InputError, Plan
+from integration.depots.solvers import DepotSolvers, method_served, require_fit
 from integration.result import Progress, Result
 
 if TYPE_CHECKING:
@@ -29,14 +30,20 @@ def solve(
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     start: Plan | None = None,
+    depot_solver: str | None = None,
+    swap: bool = True,
 ) -> Result:
     """The cheapest plan to within `gap`, or the best found when the time limit or Ctrl-C ends the search.
 
     `method` is "rlm" or "rfm"; by default RLM, unless units have km limits. `published` runs it as the paper states
     it. `ignore_parking` keeps only each depot's total length, and gives a cost and a bound but no plan. `threads` is
     how many cores are used; by default, all. `start` is an earlier plan, valid or not, whose trains are tried first.
+
+    `depot_solver` is "search" or "mip" for RLM, and "fast", "bac1", "bac2" or "bap" for RFM; it chooses the method if
+    none is named. `swap` lets RFM repair a depot by unit swaps.
     """
-    return solve_run(case, method, solver, gap, time_limit, published, ignore_parking, threads, on_progress, start)[0]
+    search = (method, solver, gap, time_limit, published, ignore_parking, threads, on_progress, start)
+    return solve_run(case, *search, depot_solver, swap)[0]
 
 
 def solve_run(
@@ -50,11 +57,18 @@ def solve_run(
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     start: Plan | None = None,
+    depot_solver: str | None = None,
+    swap: bool = True,
 ) -> "tuple[Result, Run]":
     """`solve`, and also the run, whose parts hold the schedules."""
     if not isinstance(case, Case):
         raise TypeError(f"solve takes a Case, such as read_case gives, not {type(case).__name__}")
     _require_sense(method, solver, gap, time_limit, threads)
+    if depot_solver is not None:
+        if ignore_parking:
+            raise InputError(f"With parking ignored, the depot solver {depot_solver} has no use.")
+        require_fit(case, method, depot_solver)
+        method = method_served(depot_solver)
     from milp import Budget
 
     with Budget(time_limit).catching_interrupt() as budget:
@@ -63,8 +77,13 @@ def solve_run(
         from integration.search.part import Options
 
         method, part, notes = choose_method(case, method, published)
-        run = Run(case, part, Options(solver, gap, published, not ignore_parking, start=start), budget)
-        result = run.solve(threads or cores(), on_progress, method=method, solver=solver, published=published)
+        depots = DepotSolvers(method, depot_solver, solver, published, swap)
+        run = Run(case, part, Options(solver, gap, published, not ignore_parking, start=start, depots=depots), budget)
+        # RFM's tree is our own, and its linear programmes are HiGHS's.
+        engine = solver if method == "rlm" else "highs"
+        result = run.solve(threads or cores(), on_progress, method=method, solver=engine, published=published)
+    if not ignore_parking:
+        notes = (*notes, *depots.notes(case))
     return replace(result, notes=(*notes, *result.notes)), run
 
 

@@ -50,6 +50,8 @@ def describe(case: Case, result: Result) -> str:
         lines["Parking"] = "NOT PARKED: only each depot's total length was kept"
     engine = f" on {summary['solver']}" if summary["method"] == "rlm" else ""
     how = f"{summary['method'].upper()}{' as published' * summary['published']}{engine}"
+    if summary.get("depot_solver") not in (None, "search", "fast"):
+        how += f", depots by {summary['depot_solver']}"
     lines["Search"] = f"{summary['seconds']:.1f} s, {how}, cuts: {summary['cuts']}"
     return aligned(lines)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import tap
 from integration.depots.check import Demands, DepotCheck, Parked
+from integration.depots.solvers import DepotSolvers
 from milp import Budget
 from rsp.path.fleets import Fleet
 from tusp.depot import Depot, Parking, Verdict
@@ -78,19 +79,19 @@ class Visits:
         plain = not any(track.two_ended or track.types for track in self.check.tracks) and not self.check.closures
         return plain and not settings.whole_trains and not settings.repeat_h
 
-    def assign_tracks(self, moves: int, budget: Budget) -> Verdict:
-        """Solves the TAP of the first moves, and tries unit swaps if it fails. `infeasible` here is no proof.
+    def assign_tracks(self, moves: int, solvers: DepotSolvers, budget: Budget) -> Verdict:
+        """Solves the TAP of the first moves, with any unit swaps. `infeasible` here is no proof.
 
         A unit with a limit is a type of its own, so no swap changes its itinerary.
         """
         depot = self.problem(list(self.named)).prefix(moves)
         stays = self._stays(depot)
         problem = tap.Problem(tuple(track.length for track in depot.tracks), tuple(stays))
-        found = tap.park_all(problem, budget)
-        if found.unparked:
-            found = tap.swap_units(problem, found, budget)
+        found = solvers.assign(problem, budget)
         if found.unparked:
             return Verdict("unknown" if budget.spent else "infeasible", failing=moves)
+        if moves == len(self.moves):
+            solvers.count_swaps(found.swaps)
         swapped, start = problem.rematched(found.departures), defaultdict(list)
         track_at = {}
         for stay, track in ((swapped.stays[n], found.tracks[n] or 0) for n in swapped.order):

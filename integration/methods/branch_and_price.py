@@ -77,6 +77,7 @@ class BranchAndPrice:
             if not self.nodes:
                 self.penalty = self.master.penalty
             self.nodes += 1
+            self.part.nodes += 1
 
     def _core_is_too_small(self, lowest: float, first_cost: float) -> bool:
         """Better plans may lie outside. The search goes on for a first plan unless the root already shows that."""

@@ -6,14 +6,12 @@ from collections import defaultdict
 
 from integration.cuts.no_good import NoGood
 from integration.depots.check import Parked
+from integration.depots.solvers import DepotSolvers
 from integration.depots.visits import Move, Visits
 from integration.search.separation import DepotSeparator
 from milp import Budget, Row, Undecided, Vector
 from rsp.path.model import Column, PathModel
 from tusp.depot import Verdict
-
-# The exact depot solver comes next and is quick, so the TAP and its swaps get only this long.
-TAP_SECONDS = 0.01
 
 
 class ItineraryCheck:
@@ -52,12 +50,13 @@ class ItineraryCheck:
         return [Visits(check, demands, self.master.fleets, units, pairs) for check, demands, units, pairs in depots]
 
     def _verdict(self, visits: Visits) -> Verdict:
-        budget, published = self.separator.budget, self.part.options.published
+        solvers, published = self.part.options.depots, self.part.options.published
+        budget = self.separator.budget.within(solvers.tap_seconds(self.separator.budget.left))
         if visits.is_track_assignment:
             started = time.perf_counter()
-            verdict = visits.assign_tracks(len(visits.moves), budget if published else budget.within(TAP_SECONDS))
+            verdict = visits.assign_tracks(len(visits.moves), solvers, budget)
             if published and verdict.status == "infeasible":
-                verdict = _shortest_failure(visits, budget)
+                verdict = _shortest_failure(visits, solvers, budget)
             visits.check.seconds += time.perf_counter() - started
             if verdict.parking or published:
                 return verdict
@@ -105,7 +104,8 @@ class ItineraryCheck:
         return terms, sum(moment < moments for fleet in apart for moment, _ in visits.named[fleet])
 
 
-def _shortest_failure(visits: Visits, budget: Budget) -> Verdict:
+def _shortest_failure(visits: Visits, solvers: DepotSolvers, budget: Budget) -> Verdict:
     """By bisection on the number of moves."""
-    moves = bisect_left(range(len(visits.moves)), True, key=lambda n: not visits.assign_tracks(n, budget).parking)
+    prefixes = range(len(visits.moves))
+    moves = bisect_left(prefixes, True, key=lambda n: not visits.assign_tracks(n, solvers, budget).parking)
     return Verdict("infeasible", failing=moves)

@@ -7,7 +7,6 @@ from integration.search.part import Part
 from integration.search.separation import DepotSeparator
 from milp import Budget, solve
 from rsp.flow.model import FlowModel
-from tusp.depot import Depot, Verdict
 
 
 class PublishedRouteLast(Part):
@@ -18,12 +17,6 @@ class PublishedRouteLast(Part):
         flow.add_spare_steps()
         branch_and_cut(DepotSeparator(self, flow, budget), self.network.ceiling, light=False)
         yield
-
-    def solve_depot(self, depot: Depot, budget: Budget) -> Verdict:
-        from tusp.mip.solving import solve_mip
-
-        # The paper's model has no way to say that a depot ends as it began.
-        return super().solve_depot(depot, budget) if depot.repeats else solve_mip(depot, budget)
 
 
 class RouteLast(CoreSearch):
@@ -48,5 +41,6 @@ def branch_and_cut(separator: DepotSeparator, cutoff: float, light: bool) -> boo
         separator=separator,
         light=light,
     )
+    separator.part.nodes += answer.nodes
     separator.on_bound(answer.bound)
     return answer.status != "stopped"

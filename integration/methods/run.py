@@ -132,6 +132,8 @@ class Run:
             **{f"cost_{name}": round(value, 4) + 0.0 for name, value in costs.items()},
             "cuts": sum(part.cut_count for part in self.parts),
             "no_good_cuts": sum(isinstance(cut, NoGood) for cut in cuts),
+            "nodes": sum(part.nodes for part in self.parts),
+            **(self.options.depots.facts() if self.options.parking else {}),
             "seconds": round(self.budget.elapsed, 3),
             "depot_seconds": round(sum(check.seconds for part in self.parts for check in part.checks), 3),
         }

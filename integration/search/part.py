@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from cases import Case, Plan
 from integration.cuts.counting import CountingCut, CountingRows
 from integration.cuts.no_good import NoGood
 from integration.depots.check import DepotCheck, Parked
+from integration.depots.solvers import DepotSolvers, search_depot
 from integration.plans.schedule import Schedule
 from milp import Budget
 from rsp.network.graph import Graph
 from rsp.network.limits import has_unit_rules, limited_units
 from rsp.network.sizing import planning_network
-from tusp.depot import Depot, Status, Verdict
+from tusp.depot import Status, Verdict
 
 Cut = CountingCut | NoGood
 Lane = Iterator[None]
@@ -36,6 +37,7 @@ class Options:
     tolerance: float = 1e-3
     # An earlier plan to begin from.
     start: Plan | None = None
+    depots: DepotSolvers = field(default_factory=DepotSolvers)
 
 
 class Part:
@@ -52,10 +54,12 @@ class Part:
         self.has_unit_rules = has_unit_rules(case)
         packed = options.parking and not options.published
         self.network, self.is_restricted = planning_network(self.graph, self.has_unit_rules, packed, options.published)
-        self.checks = [DepotCheck(self.network, depot, self.solve_depot) for depot in self.graph.depots]
+        self.checks = [DepotCheck(self.network, depot, options.depots.shunt) for depot in self.graph.depots]
         self.cuts: list[dict[Cut, None]] = [{} for _ in self.checks]
         # Cuts that name single units last only as long as their model.
         self.unit_cuts = 0
+        # Of the method's own trees.
+        self.nodes = 0
         self.best: Schedule | None = None
         self.bound = 0.0
         # False until the method itself has found a plan: cancelling everything does not count.
@@ -131,26 +135,15 @@ class Part:
         depots = []
         for check in self.checks:
             problem = check.problem(check.idle)
-            verdict = _search(replace(problem, clear=()), budget) if self.options.parking else Verdict("feasible")
+            verdict = search_depot(replace(problem, clear=()), budget) if self.options.parking else Verdict("feasible")
             if verdict.status != "feasible":
                 self.unplaced = check.depot.station
                 return verdict.status
             if problem.clear and self.options.parking:
-                verdict = _search(problem, budget)
+                verdict = search_depot(problem, budget)
             if verdict.status == "feasible":
                 depots.append(Parked(check.idle, verdict.parking))
         if len(depots) == len(self.checks) and not self.graph.pinned.any():
             idle = self.network.cancellations
             self.best = Schedule(float(idle.cost.sum()) + self.network.idle_cost(), idle, tuple(depots))
         return "feasible"
-
-    def solve_depot(self, depot: Depot, budget: Budget) -> Verdict:
-        """The method's depot solver."""
-        return _search(depot, budget)
-
-
-def _search(depot: Depot, budget: Budget) -> Verdict:
-    from tusp.search.verdict import search
-
-    # Any failing prefix gives a valid cut, so only so many steps go into finding the shortest.
-    return search(depot, budget, patience=20_000)

@@ -28,7 +28,8 @@ class DepotSeparator(Separator):
     """
 
     def __init__(self, part: Part, flow: FlowModel, budget: Budget, patience: float = math.inf) -> None:
-        self.part, self.flow, self.budget, self.patience = part, flow, budget, patience
+        self.part, self.flow, self.budget = part, flow, budget
+        self.patience = max(patience, part.options.depots.least_patience)
         self.set_aside = False
         # The least cost of the plans that this model leaves out.
         self.outside = math.inf

@@ -91,6 +91,21 @@ def _runs_here(ctx: click.Context, param: click.Parameter, solver: str | None) -
     return solver
 
 
+def depot_solver_options(several: bool = False) -> Decorator:
+    """--depot-solver, which a command that runs both methods takes `several` times, and --swap."""
+    from integration.depots.solvers import DEPOT_SOLVERS
+
+    about = "What checks the depots: search or mip for RLM, the others for RFM." + " Repeat it for several." * several
+    depot_solver = click.option(
+        "--depot-solver",
+        type=click.Choice(DEPOT_SOLVERS, case_sensitive=False),
+        multiple=several,
+        help=f"{about}  [default: search, fast; with --published mip, bac1]",
+    )
+    swap = click.option("--swap/--no-swap", default=True, show_default=True, help="RFM's repair by unit swaps.")
+    return lambda command: depot_solver(swap(command))
+
+
 def gap_option(default: str = "0.1%") -> Decorator:
     about = "Stop when the cost is proved to be this close to the best: 0, 0.01 or 1%."
     return click.option("--gap", type=Gap(), default=default, show_default=True, help=about)

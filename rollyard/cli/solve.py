@@ -11,7 +11,7 @@ from cases.io.replacement import Replacement
 from cases.io.results import check_destination, write_summary
 from integration.result import Progress
 from integration.solving import METHODS, solve
-from rollyard.cli.options import PATH, gap_option, solver_option, time_limit_option
+from rollyard.cli.options import PATH, depot_solver_options, gap_option, solver_option, time_limit_option
 from rollyard.cli.progress import status_line
 from rollyard.outcome import describe
 
@@ -23,6 +23,7 @@ from rollyard.outcome import describe
     "--method", type=click.Choice(METHODS), help="Route last or route first.  [default: rlm; rfm with km limits]"
 )
 @solver_option()
+@depot_solver_options()
 @gap_option()
 @time_limit_option()
 @click.option("--published", is_flag=True, help="Run the method as the paper states it, without our additions.")

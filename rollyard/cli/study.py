@@ -14,6 +14,7 @@ from rollyard.bench.table import check_table_path, format_table, save_table
 from rollyard.cli import study_disruptions
 from rollyard.cli.options import (
     PATH,
+    depot_solver_options,
     gap_option,
     solver_option,
     time_limit_option,
@@ -23,7 +24,7 @@ from rollyard.studies.records import StudyRun
 
 Value = TypeVar("Value")
 
-STARTS_ONLY = ("starts", "start", "after", "vary", "method", "published")
+STARTS_ONLY = ("starts", "start", "after", "vary", "method", "published", "depot_solver", "swap")
 
 
 @click.command()
@@ -44,6 +45,7 @@ STARTS_ONLY = ("starts", "start", "after", "vary", "method", "published")
 @click.option("--method", type=click.Choice([*METHODS, "both"]), multiple=True, help="[default: as for solve]")
 @study_disruptions.disruption_options
 @solver_option()
+@depot_solver_options(several=True)
 @gap_option()
 @time_limit_option(about="For each run.")
 @click.option("--published", is_flag=True, help="Run the methods as the paper states them.")

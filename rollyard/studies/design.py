@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import MISSING, astuple, dataclass, fields
+from dataclasses import MISSING, astuple, dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from cases import Case, InputError, Plan, Start
@@ -18,6 +18,9 @@ BASE = "base"
 TACTICAL = "tactical"
 RANDOM = re.compile(r"random-(\d+)")
 SEEDS_APART = 1_000_000
+USUAL = "the usual one"
+LATER_OPTIONS = {"depot_solver": USUAL, "swap": True}
+"""What a study of the first release, which knew nothing of these, ran with."""
 
 
 class RunName(NamedTuple):
@@ -28,7 +31,7 @@ class RunName(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """`cases` holds the case itself as `BASE`, and then its variants."""
+    """`cases` holds the case itself as `BASE`, and then its variants. `depot_solvers` are by method, if named."""
 
     cases: Mapping[str, Case]
     starts: int
@@ -36,6 +39,7 @@ class Design:
     own_starts: Mapping[str, Sequence[Start]]
     methods: tuple[str, ...]
     options: Options
+    depot_solvers: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """Tries each kind of start on each variant, so that bad input shows before any solve."""
@@ -63,11 +67,17 @@ class Design:
 
     def job(self, run: RunName) -> Job:
         """Planning the trains first does not depend on the method, so it goes with the first."""
-        return Job(self.case(run.variant, run.start), self.options, run.method, run.method == self.methods[0])
+        swap = self.options.swap or run.method == "rlm"  # only RFM has swaps to switch off
+        options = replace(self.options, depot_solver=self.depot_solvers.get(run.method), swap=swap)
+        return Job(self.case(run.variant, run.start), options, run.method, run.method == self.methods[0])
 
     def description(self) -> dict[str, Any]:
         """All that decides the results, with a digest in place of each table."""
         options = {name: getattr(self.options, name) for name in ("solver", "gap", "time_limit", "published")}
+        options |= {
+            "depot_solver": " and ".join(sorted(self.depot_solvers.values())) or USUAL,
+            "swap": self.options.swap,
+        }
         return {
             "starts": self.starts,
             "options": {"method": " and ".join(self.methods), "seed": self.seed, **options},
@@ -81,7 +91,7 @@ class Design:
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
     """Why the runs of one description cannot serve another. More starts, random or own, are no reason."""
     for name, value in new["options"].items():
-        if (before := old["options"][name]) != value:
+        if (before := (LATER_OPTIONS | old["options"])[name]) != value:
             yield f"{name.replace('_', '-')} was {before}, and is now {value}"
     if new["starts"] < old["starts"]:
         yield f"it has {old['starts']} random starts, and only {new['starts']} are asked for"

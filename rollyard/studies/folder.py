@@ -123,6 +123,7 @@ def _command(run: RunName, job: Job) -> str:
     return (
         f"rollyard solve {_place(run)}/case --out again --method {run.method} --solver {options.solver} "
         f"--gap {cell_text(options.gap)} --time-limit {limit} --threads 1{' --published' * options.published}"
+        f"{f' --depot-solver {options.depot_solver}' * bool(options.depot_solver)}{' --no-swap' * (not options.swap)}"
     )
 
 

@@ -18,6 +18,8 @@ class Options:
     time_limit: float | None = 600
     published: bool = False
     threads: int | None = 1
+    depot_solver: str | None = None
+    swap: bool = True
 
 
 @dataclass(frozen=True)

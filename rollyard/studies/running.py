@@ -9,6 +9,7 @@ from cases import Case, InputError, Start
 from cases.errors import note
 from cases.io.output import StrPath
 from cases.validate.arguments import checked
+from integration.depots.solvers import method_served, require_fit
 from integration.solving import METHODS, SOLVERS, cores
 from rollyard.studies.design import BASE, Design, RunName, about
 from rollyard.studies.folder import PAGE, claimed, forget_run, keep_run, read_run, write_table
@@ -38,18 +39,23 @@ def study(
     scheduler: str | None = None,
     retry_failed: bool = False,
     on_progress: OnProgress | None = None,
+    depot_solver: str | Sequence[str] | None = None,
+    swap: bool = True,
 ) -> Study:
     """Solves the case and its variants with free starting positions, from `own_starts`, and from random starts.
 
     A variant is another case, or changes in words, such as "cost_move=500". `method` is "rlm", "rfm" or "both". Runs
     go to `workers` processes here, by default one a core, or to the Dask cluster of `scheduler`. Each is kept in
     `out` as it ends, and none that is there is repeated. Ctrl-C returns the study so far. `on_progress` is given the
-    runs done, their total, and the run that has just ended, or None before the first.
+    runs done, their total, and the run that has just ended, or None before the first. `depot_solver` and `swap`
+    are as for `solve`; with both methods, a depot solver may be named for each.
     """
     require_sense(starts, method, solver, gap, time_limit, workers, scheduler)
-    options = Options(solver, gap, None if time_limit == math.inf else time_limit, published)
+    options = Options(solver, gap, None if time_limit == math.inf else time_limit, published, swap=swap)
     cases = _cases(case, variants or {})
-    design = Design(cases, starts, seed, own_starts or {}, _methods(cases, method), options)
+    named = _depot_solvers(cases, method, [depot_solver] if isinstance(depot_solver, str) else depot_solver or ())
+    method = method or ("both" if len(named) > 1 else next(iter(named), None))
+    design = Design(cases, starts, seed, own_starts or {}, _methods(cases, method), options, named)
     if starts and not any(unit.station for unit in case.units):
         note("No unit has a station, and spares stay spares, so every random start is the tactical case again.")
     folder = Path(out)
@@ -115,6 +121,17 @@ def _cases(case: Case, variants: Mapping[str, Case | str]) -> dict[str, Case]:
                 raise InputError("it needs a name of its own")
             cases[name] = varied(case, variant) if isinstance(variant, str) else variant
     return cases
+
+
+def _depot_solvers(cases: Mapping[str, Case], method: str | None, names: Sequence[str]) -> dict[str, str]:
+    """The named depot solvers, by the method that each serves."""
+    named: dict[str, str] = {}
+    for name in names:
+        for case in cases.values():
+            require_fit(case, None if method == "both" else method, name)
+        if (other := named.setdefault(method_served(name), name)) != name:
+            raise InputError(f"The depot solvers {other} and {name} serve the same method; a study takes one of them.")
+    return named
 
 
 def _methods(cases: Mapping[str, Case], method: str | None) -> tuple[str, ...]:

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import pytest
 
-import integration.search.part
 import rollyard
 from cases import Case, Settings, Target, Track, Trip, Unit, UnitType
+from integration.depots import solvers
 from rollyard import InputError, check_plan, read_case, read_plan, solve, write_case
 from rsp.network.parts import independent_parts
 from tests.integration.test_known_optima import EXAMPLES
@@ -74,12 +74,12 @@ def test_no_time_still_gives_a_checked_plan_and_a_true_bound(method):
 
 @pytest.mark.parametrize("options", [{}, {"solver": "highs"}, {"method": "rfm"}])
 def test_a_depot_check_that_never_ends_gives_no_cut_and_no_proof(monkeypatch, options):
-    search = integration.search.part._search
+    search = solvers.search_depot
 
     def undecided(depot, budget):
         return Verdict("unknown") if depot.moves else search(depot, budget)
 
-    monkeypatch.setattr(integration.search.part, "_search", undecided)
+    monkeypatch.setattr(solvers, "search_depot", undecided)
     case = read_case(TINY)
     case = replace(case, settings=replace(case.settings, whole_trains=True))
     result = solve(case, gap=0, time_limit=1, **options)
@@ -145,14 +145,14 @@ def test_a_small_case_is_proved_at_the_default_gap():
 
 
 def test_a_stop_during_the_first_depot_check_keeps_a_plan(monkeypatch):
-    search = integration.search.part._search
+    search = solvers.search_depot
 
     def stopped(depot, budget):
         if depot.moves:
             budget._parent._parent.interrupt()
         return Verdict("unknown") if depot.moves else search(depot, budget)
 
-    monkeypatch.setattr(integration.search.part, "_search", stopped)
+    monkeypatch.setattr(solvers, "search_depot", stopped)
     result = solve(read_case(EXAMPLES / "weekend"))
     assert result.status == "interrupted" and result.audit.valid
 
