@@ -37,13 +37,14 @@ def solve(
 
     `method` is "rlm" or "rfm"; by default RLM, unless units have km limits. `published` runs it as the paper states
     it. `ignore_parking` keeps only each depot's total length, and gives a cost and a bound but no plan. `threads` is
-    how many cores are used; by default, all. `start` is an earlier plan, valid or not, whose trains are tried first.
+    how many cores are used; by default, all. `start` is an earlier plan, valid or not. Its trains are tried first, and
+    its turns, empty runs, units and tracks are kept as far as the gap allows.
 
     `depot_solver` is "search" or "mip" for RLM, and "fast", "bac1", "bac2" or "bap" for RFM; it chooses the method if
     none is named. `swap` lets RFM repair a depot by unit swaps.
     """
     search = (method, solver, gap, time_limit, published, ignore_parking, threads, on_progress, start)
-    return solve_run(case, *search, depot_solver, swap)[0]
+    return solve_run(case, *search, depot_solver, swap, own_types=not published and not ignore_parking)[0]
 
 
 def solve_run(
@@ -59,8 +60,9 @@ def solve_run(
     start: Plan | None = None,
     depot_solver: str | None = None,
     swap: bool = True,
+    own_types: bool = False,
 ) -> "tuple[Result, Run]":
-    """`solve`, and also the run, whose parts hold the schedules."""
+    """`solve`, and also the run, whose parts hold the schedules. With `own_types`, single units may get one."""
     if not isinstance(case, Case):
         raise TypeError(f"solve takes a Case, such as read_case gives, not {type(case).__name__}")
     _require_sense(method, solver, gap, time_limit, threads)
@@ -75,10 +77,13 @@ def solve_run(
         from integration.methods.choice import choose_method
         from integration.methods.run import Run
         from integration.search.part import Options
+        from rsp.network.sizing import telling_apart
 
-        method, part, notes = choose_method(case, method, published)
+        retyped = telling_apart(case) if own_types else case
+        method, part, notes = choose_method(retyped, method, published)
         depots = DepotSolvers(method, depot_solver, solver, published, swap)
-        run = Run(case, part, Options(solver, gap, published, not ignore_parking, start=start, depots=depots), budget)
+        options = Options(solver, gap, published, not ignore_parking, start=start, depots=depots)
+        run = Run(case, part, options, budget, retyped)
         # RFM's tree is our own, and its linear programmes are HiGHS's.
         engine = solver if method == "rlm" else "highs"
         result = run.solve(threads or cores(), on_progress, method=method, solver=engine, published=published)

@@ -31,9 +31,12 @@ TIDY_SECONDS = 2.0
 
 
 class Run:
-    def __init__(self, case: Case, method: type[Part], options: Options, budget: Budget) -> None:
+    def __init__(
+        self, case: Case, method: type[Part], options: Options, budget: Budget, retyped: Case | None = None
+    ) -> None:
+        """The parts are made from `retyped`, which is the case with some own types."""
         self.case, self.options, self.budget = case, options, budget
-        cases = independent_parts(case)
+        cases = independent_parts(retyped or case)
         options = replace(options, tolerance=0.4 * OPTIMAL_WITHIN / len(cases))
         self.parts = [method(part, options) for part in cases]
         self._first_plan: dict[str, float] = {}
@@ -88,7 +91,9 @@ class Run:
 
     def _checked(self, schedules: list[Schedule]) -> tuple[Plan, Audit]:
         stints = [Stints(part.network, part.checks, schedule) for part, schedule in zip(self.parts, schedules)]
-        plan = joined_plan(self.case, stints)
+        return self._audited(joined_plan(self.case, stints))
+
+    def _audited(self, plan: Plan) -> tuple[Plan, Audit]:
         audit = check_plan(self.case, plan)
         if not audit.valid:
             raise RuntimeError(f"a fault in Rollyard: its plan broke a rule ({audit.faults[0].message})")
@@ -97,15 +102,25 @@ class Run:
     def _parked_result(self, facts: dict[str, Any]) -> Result:
         counts: Counts = {"before": Counter(), "after": Counter()}
         budget = Budget(0 if self.budget.interrupted or self.options.published else TIDY_SECONDS)
-        plan, audit = self._checked(
-            [tidied(part.checks, schedule, budget, counts) for part, schedule in zip(self.parts, self._schedules())]
-        )
+        if self.options.start:
+            plan, audit = self._most_like(self.options.start)
+        else:
+            plan, audit = self._checked(
+                [tidied(part.checks, schedule, budget, counts) for part, schedule in zip(self.parts, self._schedules())]
+            )
         self._note_plan(audit.cost)
         summary = self._summary(audit.costs, audit.units, len(audit.cancelled))
         summary |= facts | self._first_plan | {"tidy": {when: dict(count) for when, count in counts.items()}}
         plan = replace(plan, summary=summary, itineraries=itineraries(self.case, plan))
         plan = replace(plan, rotations=rotations(self.case, plan))
         return Result(summary["status"], summary["cost"], summary["bound"], plan, audit, summary)
+
+    def _most_like(self, old: Plan) -> tuple[Plan, Audit]:
+        """What the gap leaves to spare goes into having fewer changes."""
+        from integration.loyalty.keeping import loyal_plan
+
+        spare = max(0.0, self._bound() / (1 - self.options.gap) - sum(part.cost for part in self.parts))
+        return self._audited(loyal_plan(self.case, self.parts, old, spare))
 
     def _unparked_result(self, facts: dict[str, Any]) -> Result:
         figures: Counter[str] = Counter()

@@ -72,6 +72,7 @@ class Recovery:
             time_limit=self._seconds_left(),
             threads=self._threads,
             on_progress=self._on_progress,
+            start=self._rest.plan,
         )
 
     def _seconds_left(self) -> float | None:

@@ -7,6 +7,7 @@ from milp import Model, Vector
 from rsp.flow.traffic import Traffic
 from rsp.network.depots import Depot, fullest
 from rsp.network.graph import Network
+from rsp.network.held import held_tracks
 
 
 class Inventory:
@@ -36,6 +37,7 @@ class Inventory:
         self.columns = np.r_[self.start, later].astype(int).reshape(stages + 1, len(lengths))
         self.balance = self._add_balance(model, stage)
         self._add_length(model, stage)
+        self._add_held(model, network, usable)
 
     def _add_balance(self, model: Model, stage: Vector) -> Vector:
         """The stock after a stage is that before it, and what moves."""
@@ -55,6 +57,30 @@ class Inventory:
         model.add_entries(rows[:, None], stocks, self._lengths)
         ins = traffic.sign > 0
         model.add_entries(rows[stage[ins]], traffic.change[ins], traffic.units[ins] @ self._lengths)
+
+    def _add_held(self, model: Model, network: Network, usable: list[float]) -> None:
+        """Units that cannot leave stay in stock, and a track that is shut has room for its own units only."""
+        held, traffic = held_tracks(network.case, self.depot), self.traffic
+        # The stock is lowest before a move in, and highest before a move out.
+        turning = traffic.moment[np.flatnonzero(np.diff(traffic.sign))] + 1 if held else np.zeros(0, int)
+        for moments in sorted({*turning.tolist(), *(each.moments for each in held)}):
+            lasting = [each for each in held if each.moments >= moments]
+            least = network.graph.count({unit for each in lasting for unit in each.units})
+            last_sign = traffic.sign[traffic.edge[moments] - 1] if traffic.edge[moments] else 0
+            for kind in np.flatnonzero(least) if last_sign < 0 else ():
+                model.add_row(*self.stock(moments, np.eye(len(least))[kind]), lower=least[kind])
+            shut = [each for each in lasting if each.shut]
+            if shut and last_sign > 0:
+                idle = sum(usable[each.track] - network.graph.count(each.units) @ self._lengths for each in shut)
+                self._add_smaller_room(model, moments, idle, network)
+
+    def _add_smaller_room(self, model: Model, moments: int, idle: float, network: Network) -> None:
+        """Units without a given place may have started in the `idle` room, so they do not count against it."""
+        given = network.graph.count(unit for track in self.depot.given for unit in track) @ self._lengths
+        columns, values = self.stock(moments, self._lengths)
+        columns, place = np.unique(np.r_[columns, self.start], return_inverse=True)
+        values = np.bincount(place, np.r_[values, -self._lengths])
+        model.add_row(columns[values != 0], values[values != 0], upper=self.room - idle - given)
 
     def add_spare_steps(self, model: Model) -> None:
         """Adds `at_least[u][k]`, a binary that is 1 if more than k spares of type u start here. Cuts name it."""

@@ -19,6 +19,7 @@ A leg's composition is the sum of the changes into it, so the paper's x, and (7)
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -31,6 +32,7 @@ from rsp.flow.traffic import depot_traffic
 from rsp.flow.upkeep import add_upkeep
 from rsp.network.connections import NONE, Way
 from rsp.network.graph import Changes, Network
+from rsp.network.own_types import usual_name
 from rsp.network.stops import Shape
 
 
@@ -145,17 +147,22 @@ class FlowModel:
 
     def _add_targets(self) -> None:
         case, model, settings = self.network.case, self.model, self.network.case.settings
-        wanted = {(target.station, self.graph.type_number[target.type]): target.units for target in case.targets}
+        wanted = {(target.station, target.type): target.units for target in case.targets}
+        alike = defaultdict(list)
+        for number, kind in enumerate(case.unit_types):
+            alike[usual_name(kind)].append(number)
         for inventory in self.inventories:
-            for kind, (start, end) in enumerate(inventory.columns[[0, -1]].T.tolist()):
+            for name, kinds in alike.items():
+                start, end = inventory.columns[[0, -1]][:, kinds].tolist()
+                ones, most = np.ones(len(kinds)), sum(model.upper[column] for column in start)
                 if settings.repeat_h:
-                    model.add_row([end, start], [1, -1], 0, 0)
-                elif settings.cyclic and model.upper[start]:
-                    short = model.add_column(settings.cost_target, upper=model.upper[start])
-                    model.add_row([end, short, start], [1, 1, -1], 0, math.inf)
-                elif not settings.cyclic and (target := wanted.get((inventory.depot.station, kind))):
+                    model.add_row([*end, *start], [*ones, *-ones], 0, 0)
+                elif settings.cyclic and most:
+                    short = model.add_column(settings.cost_target, upper=most)
+                    model.add_row([*end, short, *start], [*ones, 1, *-ones], 0, math.inf)
+                elif not settings.cyclic and (target := wanted.get((inventory.depot.station, name))):
                     short = model.add_column(settings.cost_target, upper=target)
-                    model.add_row([end, short], 1.0, target, math.inf)
+                    model.add_row([*end, short], 1.0, target, math.inf)
 
     def _add_period(self) -> None:
         """A column for each early moment is 1 once the depot has had a move. Then none may follow a period later."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from cases import Case
 from cases.model.case import TOLERANCE
+from rsp.network.own_types import spent_types
 
 Composition = tuple[int, ...]
 """Unit types, front first. The empty one cancels a trip."""
@@ -66,7 +67,10 @@ class Compositions:
 def list_trains(case: Case, orders: Orders) -> Iterator[Composition]:
     """The trains that may run. They come one by one, so that a caller can stop when they are too many."""
     number = {kind.name: n for n, kind in enumerate(case.unit_types)}
-    fleet = Counter(number[unit.type] for unit in case.units)
+    spent = spent_types(case)
+    fleet = Counter(number[unit.type] for unit in case.units if unit.type not in spent)
+    begun = ([case.units[row].type for row in rows] for rows in under_way(case).values())
+    yield from _both_ways(tuple(map(number.__getitem__, train)) for train in begun if spent.intersection(train))
     if case.formations:
         listed = [tuple(number[name] for name in formation.types) for formation in case.formations]
         yield from _both_ways(train for train in listed if Counter(train) <= fleet)

@@ -1,5 +1,6 @@
 """What each composition costs on a trip or an empty run. The cost is infinite where it may not run."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from cases import Case, Trip
 from cases.model.case import TOLERANCE
 from milp import Vector
 from rsp.network.compositions import Compositions, under_way
+from rsp.network.own_types import usual_name
 
 
 class TripCosts(NamedTuple):
@@ -35,7 +37,7 @@ def trip_costs(case: Case, trips: list[Trip], compositions: Compositions) -> Tri
         seats=(second.clip(0) + first.clip(0)) * (settings.cost_seat + settings.cost_seat_km * km) * runs,
         km=km * _cost_per_km(case, compositions),
         visits=_column([0] * len(case.trips) + [slot.cost for slot in case.workshop]) * runs,
-        changes=settings.cost_change * _differs(case, compositions, [trip.planned for trip in trips]),
+        changes=settings.cost_change * _differs(case, compositions, [trip.planned for trip in trips], loosely=True),
         barred=np.where(_barred(case, trips, compositions) & runs, np.inf, 0.0),
     )
 
@@ -81,19 +83,29 @@ def _barred(case: Case, trips: list[Trip], compositions: Compositions) -> Vector
     real, slots = barred[: len(case.trips)], barred[len(case.trips) :]
     real |= ~compositions.is_train
     slots |= compositions.sizes != 1
-    for trains in pinned_trains(case):
+    by_types, *by_units = pinned_trains(case)
+    real |= _differs(case, compositions, by_types, loosely=True)
+    for trains in by_units:
         real |= _differs(case, compositions, trains)
     return barred
 
 
-def _differs(case: Case, compositions: Compositions, trains: list[tuple[str, ...]]) -> Vector:
-    """Whether each composition is another than each of these trains. Nothing differs from a blank one."""
+def _differs(case: Case, compositions: Compositions, trains: list[tuple[str, ...]], loosely: bool = False) -> Vector:
+    """Whether each composition is another than each of these trains. Nothing differs from a blank one.
+
+    Compared `loosely`, an own type also passes for its usual one.
+    """
     number = {kind.name: n for n, kind in enumerate(case.unit_types)}
+    usual = [number[usual_name(kind) if loosely else kind.name] for kind in case.unit_types]
+    passing = defaultdict(list)
+    for n, units in enumerate(compositions.all):
+        for alike in {units, compositions.canonical(tuple(usual[kind] for kind in units))}:
+            passing[alike].append(n)
     differs = np.zeros((len(trains), len(compositions)), dtype=bool)
     for row, names in enumerate(trains):
         if names:
-            same = compositions.number.get(compositions.canonical(tuple(number[name] for name in names)))
-            differs[row] = np.arange(len(compositions)) != same
+            differs[row] = True
+            differs[row, passing[compositions.canonical(tuple(number[name] for name in names))]] = False
     return differs
 
 

@@ -18,6 +18,7 @@ from rsp.network.connections import NONE, Connection, Timetable, Way
 from rsp.network.costs import pinned_trains, run_costs, trip_costs
 from rsp.network.depots import Moment, list_depots
 from rsp.network.legs import all_trips, merged_legs
+from rsp.network.own_types import usual_name
 from rsp.network.stops import Change, Shape, Stop, change_table
 
 # Changes that are listed at once, before those that may not run are dropped.
@@ -216,7 +217,8 @@ class Network:
     def idle_cost(self) -> float:
         """What the units and the targets cost if nothing moves."""
         case = self.case
-        standing = Counter((unit.station, unit.type) for unit in case.units)
+        usual = {kind.name: usual_name(kind) for kind in case.unit_types}
+        standing = Counter((unit.station, usual[unit.type]) for unit in case.units)
         unit_cost = {kind.name: kind.cost_unit for kind in case.unit_types}
         targets = () if case.settings.cyclic else case.targets
         short = sum(max(0, target.units - standing[target.station, target.type]) for target in targets)

@@ -1,14 +1,24 @@
 """Sees how large a network would be before it is built, and gives up orders of types until one fits in memory."""
 
-from cases import InputError
+from cases import Case, InputError
 from rsp.network.compositions import Orders, count_trains
 from rsp.network.graph import Graph, Network
+from rsp.network.own_types import with_own_types
 
 # Changes, each of which takes about 400 bytes at the height of a solve. A network may have the first number, or so many
 # for each leg; past that a restriction is planned on, if there is one. Past the last, a case is refused.
 MANY_CHANGES, MANY_PER_LEG, MOST_CHANGES = 1_200_000, 150, 20_000_000
 # Listing the changes between so many trains takes a few seconds.
 MOST_TRAINS = 1500
+FEW_TRAINS = 60
+
+
+def telling_apart(case: Case) -> Case:
+    """The case with own types for its spent units, and for the running ones too if that makes few trains."""
+    retyped = with_own_types(case)
+    if retyped is case or count_trains(retyped, Orders.EVERY, FEW_TRAINS) < FEW_TRAINS:
+        return retyped
+    return with_own_types(case, running=False)
 
 
 def planning_network(graph: Graph, keep_sides: bool, packed: bool, whole: bool) -> tuple[Network, bool]:
