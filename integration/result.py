@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from cases import Audit, Plan
+from cases.model.words import money
 from cases.views.facts import facts_html, plan_counts, plan_facts, summary_facts
 from cases.views.sketch import duties_html
 
@@ -59,7 +60,7 @@ class Result:
         return self.plan.to_frame(table)
 
     def __repr__(self) -> str:
-        figures = "no plan" if self.cost is None else f"cost {self.cost:,.2f}, bound {self.bound:,.2f}"
+        figures = "no plan" if self.cost is None else f"cost {money(self.cost)}, bound {money(self.bound)}"
         return f"<Result {self.status}: {figures}{f'; {plan_counts(self.plan)}' if self.plan else ''}>"
 
     def _repr_html_(self) -> str:

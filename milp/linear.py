@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from milp.budget import Budget
+from milp.failure import note_failure
 from milp.model import Matrix, Model, Row, Vector
 
 # Below this many entries a solve ends within a second or so.
@@ -80,6 +81,7 @@ class LinearProgram:
         self._highs.changeColsCost(len(index), index, _spread(cost, len(index)))
 
     def solve(self, budget: Budget | None = None) -> Literal["optimal", "infeasible", "stopped"]:
+        """If HiGHS fails at every attempt, the answer is "stopped", which proves nothing."""
         from milp import highs
 
         budget = budget or Budget()
@@ -95,7 +97,8 @@ class LinearProgram:
                 return "stopped"
             # Numerical trouble belongs to a basis, and usually goes with it.
             self._highs.clearSolver()
-        raise RuntimeError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
+        note_failure("highs", self._highs.modelStatusToString(status))
+        return "stopped"
 
     @property
     def objective(self) -> float:

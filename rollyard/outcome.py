@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from cases import Audit, Case, Plan, rotations, slack
 from cases.model.times import DAY, format_time
-from cases.model.words import amount, counted, listed
+from cases.model.words import amount, counted, listed, money
 from integration.result import Result
 from rollyard.cancellations import CAUSES, cancellations, is_optional
 
@@ -36,7 +36,7 @@ def describe(case: Case, result: Result) -> str:
     lines = {
         "Status": status_words(case, result),
         "Cost": _cost(result.cost or 0, costs),
-        "Bound": f"{result.bound:,.2f}",
+        "Bound": money(result.bound),
     }
     if result.plan and result.audit:
         lines |= _figures(case, result.plan, result.audit) | _tidiness(result)
@@ -80,8 +80,8 @@ def status_words(case: Case, result: Result) -> str:
 
 
 def _cost(total: float, costs: Mapping[str, float]) -> str:
-    parts = ", ".join(f"{name} {cost:,.2f}" for name, cost in costs.items() if cost)
-    return f"{total:,.2f}" + (f" ({parts})" if parts else "")
+    parts = ", ".join(f"{name} {money(cost)}" for name, cost in costs.items() if cost)
+    return money(total) + (f" ({parts})" if parts else "")
 
 
 def _figures(case: Case, plan: Plan | None, audit: Audit) -> Lines:

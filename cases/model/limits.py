@@ -47,5 +47,5 @@ AMOUNT = 1e6
 """Seats, demand, a trip's km and a unit's length."""
 ROOM = 1e9
 """Lengths and km that only ever bound something, where a large number may stand for "no limit"."""
-COST = 1e10
+COST = 1e12
 ID_CHARACTERS = 500

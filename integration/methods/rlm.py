@@ -36,7 +36,7 @@ def branch_and_cut(separator: DepotSeparator, cutoff: float, light: bool) -> boo
         options.solver,
         budget=separator.budget,
         gap=options.gap,
-        absolute_gap=options.tolerance / 2,
+        absolute_gap=separator.part.tolerance(separator.part.bound) / 2,
         cutoff=cutoff,
         separator=separator,
         light=light,

@@ -1,12 +1,12 @@
 """One solve of a whole case: its parts are worked on side by side, and their plans joined and checked."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from cases import Audit, Case, Plan, check_plan, itineraries
+from cases.model.prices import CENT, MILLIONTH, denoised, negligible, with_prices_times
 from cases.model.rotations import rotations
 from cases.model.words import listed
 from cases.tables.formats import format_of
@@ -18,11 +18,11 @@ from integration.plans.schedule import Schedule
 from integration.plans.stints import Stints
 from integration.plans.tidying import Counts, tidied
 from integration.result import Progress, Result
-from integration.search.part import Options, Part
+from integration.search.part import TOLERANCE_USED, Options, Part
+from integration.search.scale import cost_scale, engine_error
 from milp import Budget
 from rsp.network.parts import independent_parts
 
-OPTIMAL_WITHIN = 0.01
 # The first plan that is proved this close is checked at once, and its time is noted.
 FIRST_PLAN_GAP = 0.02
 # Placing the starting units may overrun a time limit by this much, since without them there is no plan at all.
@@ -31,14 +31,16 @@ TIDY_SECONDS = 2.0
 
 
 class Run:
+    """Each of the `parts` solves one of the `cases`, with all prices multiplied by `scale`."""
+
     def __init__(
         self, case: Case, method: type[Part], options: Options, budget: Budget, retyped: Case | None = None
     ) -> None:
         """The parts are made from `retyped`, which is the case with some own types."""
         self.case, self.options, self.budget = case, options, budget
-        cases = independent_parts(retyped or case)
-        options = replace(options, tolerance=0.4 * OPTIMAL_WITHIN / len(cases))
-        self.parts = [method(part, options) for part in cases]
+        self.cases, self.scale = independent_parts(retyped or case), cost_scale(case)
+        options = replace(options, tolerance=TOLERANCE_USED * CENT * self.scale / len(self.cases))
+        self.parts = [method(with_prices_times(part, self.scale), options) for part in self.cases]
         self._first_plan: dict[str, float] = {}
 
     def solve(self, threads: int, on_progress: Callable[[Progress], None] | None, **facts: Any) -> Result:
@@ -71,19 +73,20 @@ class Run:
 
     def _progress(self) -> Progress:
         planned = all(part.best and (part.planned or part.finished) for part in self.parts)
-        cost, cuts = sum(part.cost for part in self.parts), sum(part.cut_count for part in self.parts)
+        cost, cuts = sum(part.cost for part in self.parts) / self.scale, sum(part.cut_count for part in self.parts)
         return Progress(self.budget.elapsed, cost if planned else None, self._bound(), cuts)
 
     def _bound(self) -> float:
         """A bound that a plan undercuts by more than rounding comes from an engine's error, and is not believed."""
-        pairs = [(part.bound, part.cost) for part in self.parts]
-        return sum(min(bound, cost) for bound, cost in pairs if bound <= cost * (1 + 1e-6) + OPTIMAL_WITHIN)
+        believed = [part for part in self.parts if part.bound <= part.cost * (1 + MILLIONTH) + CENT]
+        bound = sum(min(part.bound, part.cost) for part in believed)
+        return max(0.0, bound - engine_error(bound)) / self.scale
 
     def _is_close(self, cost: float, bound: float) -> bool:
-        return cost - bound <= max(OPTIMAL_WITHIN / 2, self.options.gap * cost * (1 + 1e-9) + 1e-7 * len(self.parts))
+        return cost - bound <= max(negligible(cost) / 2, self.options.gap * cost * (1 + 1e-9))
 
     def _note_plan(self, cost: float) -> None:
-        first = {"first_plan_seconds": round(self.budget.elapsed, 3), "first_plan_cost": round(cost, 4)}
+        first = {"first_plan_seconds": round(self.budget.elapsed, 3), "first_plan_cost": denoised(cost)}
         self._first_plan = self._first_plan or first
 
     def _schedules(self) -> list[Schedule]:
@@ -119,7 +122,8 @@ class Run:
         """What the gap leaves to spare goes into having fewer changes."""
         from integration.loyalty.keeping import loyal_plan
 
-        spare = max(0.0, self._bound() / (1 - self.options.gap) - sum(part.cost for part in self.parts))
+        most = self.scale * self._bound() / (1 - self.options.gap)
+        spare = max(0.0, most - sum(part.cost for part in self.parts))
         return self._audited(loyal_plan(self.case, self.parts, old, spare))
 
     def _unparked_result(self, facts: dict[str, Any]) -> Result:
@@ -129,7 +133,7 @@ class Run:
         units, cancelled = int(figures.pop("units used")), int(figures.pop("cancelled"))
         for name in ("empty", "visits", "changes") if format_of(self.case) == 1 else ():
             del figures[name]
-        summary = self._summary(figures, units, cancelled) | facts
+        summary = self._summary({name: cost / self.scale for name, cost in figures.items()}, units, cancelled) | facts
         return Result(summary["status"], summary["cost"], summary["bound"], summary=summary)
 
     def _summary(self, costs: Any, units: int, cancelled: int) -> dict[str, Any]:
@@ -140,11 +144,11 @@ class Run:
             "format": format_of(self.case),
             "status": status,
             "parked": self.options.parking,
-            "cost": round(cost, 4),
-            "bound": min(round(cost, 4), round(bound, 2) if status == "optimal" else math.floor(bound * 1e4) / 1e4),
+            "cost": denoised(cost),
+            "bound": denoised(bound),
             "units": units,
             "cancelled": cancelled,
-            **{f"cost_{name}": round(value, 4) + 0.0 for name, value in costs.items()},
+            **{f"cost_{name}": denoised(value) for name, value in costs.items()},
             "cuts": sum(part.cut_count for part in self.parts),
             "no_good_cuts": sum(isinstance(cut, NoGood) for cut in cuts),
             "nodes": sum(part.nodes for part in self.parts),
@@ -154,7 +158,7 @@ class Run:
         }
 
     def _status(self, cost: float, bound: float) -> str:
-        if cost - bound <= OPTIMAL_WITHIN / 2:
+        if cost - bound <= negligible(cost) / 2:
             return "optimal"
         if self._is_close(cost, bound):
             return "within_gap"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from cases import Case, Plan
+from cases.model.prices import MILLIONTH
 from integration.cuts.counting import CountingCut, CountingRows
 from integration.cuts.no_good import NoGood
 from integration.depots.check import DepotCheck, Parked
@@ -23,6 +24,8 @@ Lane = Iterator[None]
 
 # Legs.
 SMALL = 30
+# The share of what `optimal` allows that the search uses up. The rest is a margin for the engines' rounding.
+TOLERANCE_USED = 0.4
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Options:
     gap: float = 0.0
     published: bool = False
     parking: bool = True
-    # How far above its bound one part's cost may lie and still count as optimal.
+    # How far above its bound one part's cost may lie and still count as optimal, however large the cost.
     tolerance: float = 1e-3
     # An earlier plan to begin from.
     start: Plan | None = None
@@ -97,17 +100,21 @@ class Part:
         """Of all kinds."""
         return sum(map(len, self.cuts)) + self.unit_cuts
 
+    def tolerance(self, cost: float) -> float:
+        """How far above its bound a plan of this cost may lie and still count as optimal."""
+        return min(self.options.tolerance, TOLERANCE_USED * MILLIONTH * cost)
+
     @property
     def slack(self) -> float:
         """How much cheaper than `best` a plan must be to be worth finding."""
-        return max(self.options.tolerance, self.options.gap * self.cost) if self.best else 0.0
+        return max(self.tolerance(self.cost), self.options.gap * self.cost) if self.best else 0.0
 
     @property
     def cutoff(self) -> float:
         """Only plans below this are looked for. A small part is proved outright if that happens on the way."""
         if not self.best:
             return self.network.ceiling
-        return self.cost - (self.options.tolerance if self.is_small else self.slack)
+        return self.cost - (self.tolerance(self.cost) if self.is_small else self.slack)
 
     @property
     def is_infeasible(self) -> bool:
@@ -117,7 +124,7 @@ class Part:
     @property
     def finished(self) -> bool:
         """Whether more work on it is of no use."""
-        return self.ended or self.is_infeasible or self.cost - self.bound <= self.slack * (1 + 1e-9) + 1e-7
+        return self.ended or self.is_infeasible or self.bound >= (self.cost - self.slack) * (1 - 1e-15)
 
     def offer(self, schedule: Schedule) -> None:
         """Keeps it if it is the best so far. One that cancels a pinned trip is no plan."""

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cases import Case, InputError, Plan, check_plan
+from cases.model.prices import negligible
 from cases.validate.arguments import checked
+from integration.methods.run import Run
 from integration.result import Result
-from integration.search.part import Part
 from integration.solving import solve_run
 from integration.trains_first import TrainsFirst, trains_first
 from milp import Budget
 from rollyard.explanation.failure import failure_at
 from rollyard.explanation.maintenance import limits_in_force, maintenance_cost
 from rollyard.explanation.questions import answer, require_known
-from rollyard.explanation.records import CENT, Amount, Change, Explanation, Failure
+from rollyard.explanation.records import Amount, Change, Explanation, Failure
 from rollyard.explanation.remedies import with_free_start, with_one_more_track
 from rollyard.explanation.ties import nearest_trains_first
 from rollyard.explanation.trials import Solver, Subject
@@ -98,10 +99,7 @@ def _survey(case: Case, plan: Plan | None, solver: Solver) -> Explanation:
     subject = given or Subject(case, result.plan, result.audit)
     kinds = {unit.name: unit.type for unit in case.units}
     ours = {trip: tuple(kinds[unit] for unit in train) for trip, train in subject.plan.trains.items()}
-    found = [
-        inquiry.compare(part, first, ours, given is None, len(firsts) - n)
-        for n, (part, first) in enumerate(zip(run.parts, firsts, strict=True))
-    ]
+    found = [inquiry.compare(run, n, first, ours, given is None) for n, first in enumerate(firsts)]
     failing = [(part, failure) for part in found for failure in part.failures]
     failures = [inquiry.relieve(*pair, len(failing) - n) for n, pair in enumerate(failing)]
     with_order = sum((part.with_order for part in found), Amount(0, 0))
@@ -151,17 +149,21 @@ class _Inquiry:
         plan = partial(trains_first, gap=self.solver.gap, solver=self.solver.engine, threads=self.solver.threads)
         return [plan(part, time_limit=budget.left / (len(parts) - n)) for n, part in enumerate(parts)]
 
-    def compare(self, part: Part, first: TrainsFirst, ours: Compositions, is_best: bool, left: int) -> _Finding:
+    def compare(self, run: Run, number: int, first: TrainsFirst, ours: Compositions, is_best: bool) -> _Finding:
         self.solver.say("Comparing the two plans")
-        case, budget = part.network.case, self.budget.within(self.budget.left / (left + 1))
+        case, part, left = run.cases[number], run.parts[number], len(run.parts) - number
+        budget = self.budget.within(self.budget.left / (left + 1))
+        cost, bound = part.cost / run.scale, part.bound / run.scale
         first_cost = math.inf if first.result.cost is None else first.result.cost
         # Every plan that parks is also a trains-first plan, so each problem bounds the other.
-        without_order = Amount.between(first.result.bound, min(first_cost, part.cost))
-        with_order = Amount.between(max(part.bound, without_order.low), part.cost)
+        without_order = Amount.between(first.result.bound, min(first_cost, cost))
+        with_order = Amount.between(max(bound, without_order.low), cost)
         compositions, depots, nearest = first.compositions, first.depots, False
-        if first.result.cost is None or (is_best and part.cost <= first_cost + CENT):
+        if first.result.cost is None or (is_best and cost <= first_cost + negligible(cost)):
             compositions, depots, nearest = {trip.name: ours[trip.name] for trip in case.trips}, (), True
-        elif closer := nearest_trains_first(part, ours, first_cost, budget.within(budget.left / 2), self.solver.engine):
+        elif closer := nearest_trains_first(
+            part, ours, first_cost * run.scale, budget.within(budget.left / 2), self.solver.engine
+        ):
             compositions, depots, nearest = closer
         status = {depot.station: depot.verdict.status for depot in depots}
         failures = [failure_at(case, depot, budget) for depot in depots if status[depot.station] == "infeasible"]

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cases import Case
+from cases.model.prices import denoised, negligible
 from cases.model.words import amount
 from integration.result import Result
-
-CENT = 0.01
 
 
 class Paragraph(NamedTuple):
@@ -21,14 +20,14 @@ class Paragraph(NamedTuple):
 
 @dataclass(frozen=True)
 class Amount:
-    """A cost or a saving that is proved to lie between two values. They are equal if it is known to the cent."""
+    """A cost or a saving that is proved to lie between two values. They are equal if it is as good as known."""
 
     low: float
     high: float
 
     @classmethod
     def between(cls, low: float, high: float) -> "Amount":
-        return cls(round(high if high - low <= CENT else low, 6), round(high, 6))
+        return cls(denoised(high if high - low <= negligible(high) else low), denoised(high))
 
     @property
     def exact(self) -> bool:
@@ -41,13 +40,12 @@ class Amount:
         return f"between {amount(low)} and {amount(high)}"
 
     def __add__(self, other: "Amount") -> "Amount":
-        return Amount(round(self.low + other.low, 6), round(self.high + other.high, 6))
+        return Amount(denoised(self.low + other.low), denoised(self.high + other.high))
 
     def above(self, other: "Amount") -> "Amount":
         """By how much this exceeds an amount that is known to be no larger."""
-        low, high = (
-            round(gain, 4) if gain > CENT / 2 else 0.0 for gain in (self.low - other.high, self.high - other.low)
-        )
+        gains = (self.low - other.high, self.high - other.low)
+        low, high = (denoised(gain, self.low) if gain > negligible(self.low) / 2 else 0.0 for gain in gains)
         return Amount.between(low, high)
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cases.model.prices import negligible
 from integration.search.part import Part
 from integration.search.separation import DepotSeparator
 from integration.trains_first import DepotOutcome, depot_outcomes, leg_trains
 from milp import Budget, solve
-from rollyard.explanation.records import CENT
 from rsp.flow.model import FlowModel
 from rsp.flow.sifted import SiftedRelaxation
 
@@ -25,9 +25,10 @@ def nearest_trains_first(
 ) -> Nearest | None:
     """Minimises the trips whose composition is not ours, in the flow model with its cost held to at most `cost`.
 
-    None if the budget ran out, or if the flow model is not the whole case, as where units have limits.
+    That is in the part's own unit of cost. None if the budget ran out, or if the flow model is not the whole case, as
+    where units have limits.
     """
-    network, ceiling = part.network, cost + CENT / 2
+    network, ceiling = part.network, cost + negligible(cost) / 2
     if budget.spent or part.has_unit_rules or part.is_restricted:
         return None
     relaxation = SiftedRelaxation(FlowModel(network))
@@ -41,8 +42,10 @@ def nearest_trains_first(
         runs = trains[column] if column < len(trains) else {}
         model.cost[column] = sum(types != ours[trip] for trip, types in runs.items())
     answer = solve(model, solver, budget=budget, gap=0)
+    if answer.values is None:
+        return None
     # An engine keeps a row only to a share of its size, which on a large cost is more than a cent.
-    if answer.values is None or prices @ (point := model.rounded(answer.values)) + model.offset > cost + CENT:
+    if prices @ (point := model.rounded(answer.values)) + model.offset > cost + negligible(cost):
         return None
     chosen = np.flatnonzero(point[: len(trains)] > 0.5)
     compositions = {trip: types for column in chosen for trip, types in trains[column].items()}

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cases import Audit, Case, InputError, Plan
+from cases.model.prices import negligible
 from cases.model.words import amount, listed
 from integration.result import Result
 from integration.solving import solve
 from milp import Budget
 from rollyard.cancellations import is_optional
-from rollyard.explanation.records import CENT
 
 PARTS = {"cancel": "cancelling", "seats": "missing seats", "empty": "empty runs", "targets": "missed targets"}
 
@@ -96,8 +96,9 @@ class Trial:
         if result.cost is None or result.audit is None:
             return f"{opening}, no plan was found in the time given."
         extra = result.cost - self.subject.audit.cost
-        proved = result.cost - result.bound <= CENT
-        text = f"{opening}, the best plan{' found' * (not proved)} costs {_relative(extra)}{self._parts(result.audit)}."
+        proved = result.cost - result.bound <= negligible(result.cost)
+        relative = _relative(extra, negligible(result.cost))
+        text = f"{opening}, the best plan{' found' * (not proved)} costs {relative}{self._parts(result.audit)}."
         trips = [f"runs {listed(self.rescued)}"] * bool(self.rescued)
         trips += [f"cancels {listed(self.lost)}"] * bool(self.lost)
         if trips:
@@ -113,10 +114,10 @@ class Trial:
         named = [
             f"{PARTS.get(name, name)} {'+' * (change > 0)}{amount(change)}"
             for name, change in moved.items()
-            if abs(change) >= CENT
+            if abs(change) > negligible(audit.cost)
         ]
         return f" ({', '.join(named)})" if named else ""
 
 
-def _relative(extra: float) -> str:
-    return "the same" if abs(extra) < CENT else f"{amount(abs(extra))} {'more' if extra > 0 else 'less'}"
+def _relative(extra: float, unnoticed: float) -> str:
+    return "the same" if abs(extra) <= unnoticed else f"{amount(abs(extra))} {'more' if extra > 0 else 'less'}"

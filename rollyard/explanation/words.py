@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from cases import Case, Trip
+from cases.model.prices import negligible
 from cases.model.times import format_time
 from cases.model.words import amount, counted
-from rollyard.explanation.records import CENT, Amount, Blocker, Change, Explanation, Failure, Paragraph
+from rollyard.explanation.records import Amount, Blocker, Change, Explanation, Failure, Paragraph
 
 MOST_CHANGES = 40
 
@@ -125,8 +126,9 @@ def _changes(found: Explanation) -> Paragraph:
     if found.given_invalid:
         return Paragraph("This plan breaks rules, so its trains are not compared with the trains-first plan.")
     plan, extra = "Our plan" if found.given_cost is None else "This plan", ""
-    if found.given_cost is not None and found.with_order and found.given_cost > found.with_order.high + CENT:
-        extra = f"This plan costs {amount(found.given_cost - found.with_order.high)} more than the best one found. "
+    given, lowest = found.given_cost, found.with_order
+    if given is not None and lowest and given > lowest.high + negligible(given):
+        extra = f"This plan costs {amount(given - lowest.high)} more than the best one found. "
     if not found.changes:
         best = (
             "a cheapest trains-first plan"

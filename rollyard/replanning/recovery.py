@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from cases import Audit, Case, Plan, check_plan, itineraries
+from cases.model.prices import denoised, negligible
 from cases.tables.formats import format_of
 from integration.result import Progress, Result, relative_gap
 from integration.solving import solve
@@ -12,8 +13,6 @@ from rollyard.replanning.conflict import why_no_plan
 from rollyard.replanning.events import Event
 from rollyard.replanning.failures import ways_out, with_failure
 from rollyard.replanning.rest import Rest
-
-CENT = 0.01
 
 
 class Recovery:
@@ -84,14 +83,15 @@ class Recovery:
         """A saving must pay for one change at least, unless the very best plan is asked for."""
         if result.cost is None or relative_gap(old.cost, result.bound) <= self._gap:
             return False
-        return old.cost - result.cost > (max(CENT, case.settings.cost_change) if self._gap else CENT / 2)
+        least = negligible(old.cost)
+        return old.cost - result.cost > (max(least, case.settings.cost_change) if self._gap else least / 2)
 
 
 def _unchanged(case: Case, plan: Plan, audit: Audit, solved: Result, gap: float) -> Result:
     """The old plan as a result, with the bound that the solver proved."""
-    cost = round(audit.cost, 4)
+    cost = denoised(audit.cost)
     bound = min(solved.bound, cost)
-    if cost - bound <= min(CENT, cost / 1e6):
+    if cost - bound <= negligible(cost):
         status = "optimal"
     elif relative_gap(cost, bound) <= gap:
         status = "within_gap"
@@ -99,7 +99,7 @@ def _unchanged(case: Case, plan: Plan, audit: Audit, solved: Result, gap: float)
         status = solved.status if solved.status in ("time_limit", "interrupted") else "heuristic"
     summary = {"cuts": 0, "seconds": 0, "depot_seconds": 0, **solved.summary, "format": format_of(case)}
     summary |= {"status": status, "cost": cost, "bound": bound, "units": audit.units, "cancelled": len(audit.cancelled)}
-    summary |= {f"cost_{part}": round(value, 4) for part, value in audit.costs.items()}
+    summary |= {f"cost_{part}": denoised(value) for part, value in audit.costs.items()}
     summary.pop("tidy", None)
     plan = replace(plan, summary=summary, itineraries=itineraries(case, plan))
     return Result(status, cost, bound, plan, check_plan(case, plan), summary)

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from cases.model.prices import denoised
 from cases.model.times import format_time
-from cases.model.words import counted
+from cases.model.words import counted, money
 from rollyard.replanning.difference import Change, Difference
 
 NOUNS = {
@@ -38,13 +39,15 @@ def cost_table(difference: Difference, titles: tuple[str, str] = ("old", "new"))
     """The parts of the cost that either plan has, and the total."""
     costs = {part: pair for part, pair in difference.costs.items() if any(pair)}
     costs["total"] = difference.old.cost, difference.new.cost
-    rows = [[part, f"{old:,.2f}", f"{new:,.2f}", signed(new - old)] for part, (old, new) in costs.items()]
+    rows = [
+        [part, money(old), money(new), signed(denoised(new - old, beside=old))] for part, (old, new) in costs.items()
+    ]
     return table(["cost", *titles, "difference"], rows, numbers=3)
 
 
 def signed(amount: float) -> str:
-    """A difference in cost, to the cent."""
-    return f"{amount:+,.2f}" if round(amount, 2) else "0.00"
+    """A difference in cost."""
+    return "+" * (amount > 0) + money(amount)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: int = 0) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 
 from cases import Audit, Case, Plan, check_plan
 from cases.io.output import StrPath
-from cases.model.words import amount
+from cases.model.prices import denoised
+from cases.model.words import amount, money
 from cases.validate.arguments import checked
 from rollyard.replanning.difference import Change, Difference, diff
 from rollyard.replanning.words import instruction, signed, tally
@@ -51,7 +52,7 @@ def two_plans_page(
     overview = _with_old_figures(plan_overview(case, plan, audit, reasons), case, difference)
     costs = [(COST_PARTS[part], *pair) for part, pair in difference.costs.items() if any(pair)]
     costs.append(("Total", difference.old.cost, audit.cost))
-    rows = [(label, f"{was:,.2f}", f"{now:,.2f}", signed(now - was)) for label, was, now in costs]
+    rows = [(label, money(was), money(now), signed(denoised(now - was, beside=was))) for label, was, now in costs]
     return page_context(case, content, overview) | {"compared_costs": rows, "tally": tally(difference.changes)}
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
+from cases.model.prices import denoised
 from rollyard.bench.table import Row
 from rollyard.studies.design import BASE, RANDOM, TACTICAL
 from rollyard.studies.records import StudyRun
@@ -40,7 +41,7 @@ def cost_rows(runs: Sequence[StudyRun]) -> list[Row]:
         solved = [run for run in group if run.has_result]
         statuses = Counter(run.status for run in solved)
         base = tactical.get(variant) if start != TACTICAL else None
-        increases = [round((run.cost or 0) - base, 4) for run in solved] if base else []
+        increases = [denoised((run.cost or 0) - base, beside=base) for run in solved] if base else []
         shares = [100 * increase / base for increase in increases] if base else []
         rows.append(
             {
