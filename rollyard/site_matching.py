@@ -9,6 +9,7 @@ MOST_NAMED = 10
 
 
 def describe(instance: Instance, result: MatchResult) -> str:
+    """What `site match` prints."""
     proof = f"another may be up to {result.gap:.2%} cheaper" if result.bound else "nothing is proved about the best"
     left, jobs = result.uncovered, Counter(job.day for match in result.matching.values() for job in match.jobs)
     more = f" and {len(left) - MOST_NAMED:,} more" if len(left) > MOST_NAMED else ""

@@ -16,6 +16,7 @@ PARTS = {
 
 
 def describe(instance: Instance, audit: Audit) -> str:
+    """What `site solve` prints."""
     unused = sum(train in instance.initial_trains for train in audit.cancelled)
     arrivals, initial = len(instance.arrivals), len(instance.initial_trains)
     uncovered, conflicts, performance = audit.qualification

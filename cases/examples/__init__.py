@@ -34,6 +34,8 @@ _YARDS = {
 
 
 class Example(NamedTuple):
+    """A bundled case or yard. `source` says whose data it is."""
+
     name: str
     kind: str
     about: str

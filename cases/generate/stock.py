@@ -9,6 +9,8 @@ from cases.model.case import Trip
 
 
 class Stock(NamedTuple):
+    """The trains of one depot."""
+
     start: int
     """The fewest trains that must start in the depot."""
     peak: int

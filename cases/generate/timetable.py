@@ -33,6 +33,7 @@ class Line:
 
     @property
     def depots(self) -> tuple[str, ...]:
+        """The ends at which its trains can be put away."""
         return self.ends[:1] if self.kind == "branch" else self.ends
 
 

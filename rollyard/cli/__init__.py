@@ -34,10 +34,14 @@ COMMANDS = {
 
 
 class BadInput(click.ClickException):
+    """An error in the user's files or options."""
+
     exit_code = 2
 
 
 class Main(LazyGroup):
+    """The top command, which turns every input error into a message."""
+
     def main(self, *args: Any, **options: Any) -> Any:
         # A console that lacks a letter of some station's name gets its code in place of it.
         for stream in (sys.stdout, sys.stderr):

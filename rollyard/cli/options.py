@@ -20,6 +20,8 @@ table_option = click.option("--out", type=PATH, help="Save the rows as .csv or .
 
 
 class Gap(click.ParamType):
+    """A share such as 0.01, or a percentage such as 1%."""
+
     name = "gap"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
@@ -34,6 +36,8 @@ class Gap(click.ParamType):
 
 
 class Seconds(click.ParamType):
+    """A number of seconds, not negative."""
+
     name = "seconds"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
@@ -64,6 +68,8 @@ class Price(click.ParamType):
 
 
 class Lengths(click.ParamType):
+    """Numbers joined by commas."""
+
     name = "m,m,..."
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, ...]:
@@ -74,6 +80,7 @@ class Lengths(click.ParamType):
 
 
 def solver_option(default: str | None = "scip", about: str = "The MIP engine.") -> Decorator:
+    """`--solver`, which refuses an engine that does not run here."""
     from integration.solving import SOLVERS
 
     engines = click.Choice(SOLVERS, case_sensitive=False)
@@ -107,9 +114,11 @@ def depot_solver_options(several: bool = False) -> Decorator:
 
 
 def gap_option(default: str = "0.1%") -> Decorator:
+    """`--gap`."""
     about = "Stop when the cost is proved to be this close to the best: 0, 0.01 or 1%."
     return click.option("--gap", type=Gap(), default=default, show_default=True, help=about)
 
 
 def time_limit_option(default: float = 600, about: str = "Stop after this long, with the best result.") -> Decorator:
+    """`--time-limit`."""
     return click.option("--time-limit", type=Seconds(), default=default, show_default=True, help=about)

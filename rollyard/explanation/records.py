@@ -27,10 +27,12 @@ class Amount:
 
     @classmethod
     def between(cls, low: float, high: float) -> "Amount":
+        """Values that are a cent apart count as equal."""
         return cls(denoised(high if high - low <= negligible(high) else low), denoised(high))
 
     @property
     def exact(self) -> bool:
+        """Whether it is known to the cent."""
         return self.low == self.high
 
     def __str__(self) -> str:

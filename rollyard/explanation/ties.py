@@ -15,6 +15,8 @@ from rsp.flow.sifted import SiftedRelaxation
 
 
 class Nearest(NamedTuple):
+    """A trains-first plan and its depots. `proved` says that none as cheap is nearer to ours."""
+
     compositions: dict[str, tuple[str, ...]]
     depots: tuple[DepotOutcome, ...]
     proved: bool

@@ -24,6 +24,8 @@ LATER_OPTIONS = {"depot_solver": USUAL, "swap": True}
 
 
 class RunName(NamedTuple):
+    """Which run of a study."""
+
     variant: str
     start: str
     method: str

@@ -92,6 +92,7 @@ def _add_row(table: Path, row: str) -> None:
 
 
 def forget_run(folder: Path, run: RunName) -> None:
+    """Removes a run, so that it is made again."""
     place = folder / _place(run)
     if place.exists():
         (place / RECORD).unlink(missing_ok=True)
@@ -99,6 +100,7 @@ def forget_run(folder: Path, run: RunName) -> None:
 
 
 def write_table(folder: Path, records: Iterable[StudyRun]) -> None:
+    """Writes runs.csv anew."""
     write_file(folder / TABLE, csv_text(COLUMNS, map(_cells, sorted(records, key=lambda record: record.ended))))
 
 

@@ -13,6 +13,8 @@ USUAL_METHOD = "usual"
 
 @dataclass(frozen=True)
 class Options:
+    """The arguments of `solve` that all jobs of a study or comparison share."""
+
     solver: str = "scip"
     gap: float = 0.001
     time_limit: float | None = 600
@@ -53,6 +55,7 @@ class Conventional:
 
     @property
     def status(self) -> str:
+        """One failing depot is enough to make it unparkable."""
         return "unparkable" if self.failing else "unknown" if self.undecided or self.cost is None else "parkable"
 
 

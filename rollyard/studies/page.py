@@ -12,6 +12,7 @@ from rollyard.studies.tables import COSTS_LEGEND, DEPOTS_TITLE, cost_rows, depot
 
 
 def write_study_page(name: str, study: Study, path: Path) -> None:
+    """The spread of cost and time, and both tables."""
     runs = study.runs
     seconds = _dots(study, lambda run: run.seconds)
     sections = [

@@ -47,4 +47,5 @@ class Study:
 
     @property
     def finished(self) -> bool:
+        """Whether every run has ended."""
         return len(self.runs) == self.total

@@ -10,6 +10,8 @@ GOLDEN = 0.618034
 
 
 class Dot(NamedTuple):
+    """One run: its value, its style's name, and the text that a pointer shows."""
+
     value: float
     kind: str
     about: str

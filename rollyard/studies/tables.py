@@ -35,6 +35,7 @@ def tactical_costs(runs: Iterable[StudyRun]) -> dict[str, float]:
 
 
 def cost_rows(runs: Sequence[StudyRun]) -> list[Row]:
+    """A row for each variant, method and start, with the random starts together."""
     rows: list[Row] = []
     tactical = tactical_costs(runs)
     for (variant, method, start), group in groups(runs).items():
