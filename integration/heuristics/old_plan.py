@@ -20,13 +20,33 @@ DIVE_GAP = 2e-3
 def mend(part: Part, plan: Plan, budget: Budget) -> None:
     """Dives on the old turns and transfers, and on all those at a leg that has lost its old way in or out."""
     graph, network = part.graph, part.network
-    old, changes = old_connections(graph, plan), network.changes
-    same = old[changes.connection] & (changes.leaving == old_trains(network, plan)[graph.after[changes.connection]])
+    old, changes, same = old_connections(graph, plan), network.changes, _old_changes(network, plan)
     entered, left = (np.isin(legs, legs[old]) for legs in (graph.after, graph.before))
     offered = (old | ~graph.is_link | ~entered | ~left)[changes.connection]
     flow = FlowModel(network, changes[offered])
     relaxation = SiftedRelaxation(flow, same[offered])
     dive(RestrictingSeparator(part, flow, budget), relaxation, DIVE_GAP, LOYALTY * network.leg_scale * ~same[offered])
+
+
+def near_optimum(part: Part) -> Vector | None:
+    """A mask of the old plan's changes and the mended one's, if a changed train is dear.
+
+    That price removes the ties on which the simplex method stalls, and from there it needs only a few rounds.
+    """
+    network, plan = part.network, part.options.start
+    is_priced = network.case.settings.cost_change >= network.leg_scale / 2
+    if not plan or not is_priced or not any(trip.planned for trip in network.case.trips):
+        return None
+    near = _old_changes(network, plan)
+    if part.best:
+        near[part.best.changes.number] = True
+    return near
+
+
+def _old_changes(network: Network, plan: Plan) -> Vector:
+    graph, changes = network.graph, network.changes
+    same_train = changes.leaving == old_trains(network, plan)[graph.after[changes.connection]]
+    return np.asarray(old_connections(graph, plan)[changes.connection] & same_train)
 
 
 def old_connections(graph: Graph, plan: Plan) -> Vector:

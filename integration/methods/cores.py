@@ -6,7 +6,7 @@ from itertools import count
 
 from integration.heuristics.first_plan import first_plan
 from integration.heuristics.neighbourhoods import Neighbourhoods
-from integration.heuristics.old_plan import mend
+from integration.heuristics.old_plan import mend, near_optimum
 from integration.heuristics.ties import solve_nudged
 from integration.search.part import Lane, Part
 from integration.search.root import Root, counted_bound, relax
@@ -38,7 +38,7 @@ class CoreSearch(Part):
         if self.options.start and self._may_round:
             mend(self, self.options.start, budget)
             yield
-        self.root = relax(self, budget)
+        self.root = relax(self, budget, near_optimum(self))
         yield
         if self._rounds_flows:
             yield from first_plan(self, self.root, budget)

@@ -38,10 +38,10 @@ class Root:
     is_tied: bool
 
 
-def relax(part: Part, budget: Budget) -> Root:
-    """Gives the part its bounds as they come."""
+def relax(part: Part, budget: Budget, near: Vector | None = None) -> Root:
+    """Gives the part its bounds as they come. `near` is a mask of changes among which the optimum mostly lies."""
     flow = FlowModel(part.network)
-    relaxation = _smoothed(flow) or SiftedRelaxation(flow)
+    relaxation = (_smoothed(flow) if near is None else None) or SiftedRelaxation(flow, near)
     if isinstance(relaxation, SiftedRelaxation):
         _add_counting_rows(part, relaxation, budget)
     else:

@@ -87,7 +87,8 @@ def _track(change: Change) -> str:
     going_in = change.move == "in"
     if not change.new:
         return f"Put nothing in after {change.name}" if going_in else f"Take nothing out for {change.name}"
-    was = f" (was {_tracks(change.old)})" if change.old else ""
+    others = "" if change.old_units == change.units else f"{_joined(change.old_units)}, "
+    was = f" (was {others}{_tracks(change.old)})" if change.old else ""
     if going_in:
         return f"Put {_joined(change.units)} on {_tracks(change.new)} after {change.name}{was}"
     return f"Take {_joined(change.units)} from {_tracks(change.new)} for {change.name}{was}"

@@ -72,7 +72,8 @@ class SmoothedRelaxation(Relaxation):
             self.settle(budget)
             self._certify()
             yield
-            if self.temperature <= coldest * self.value / len(self.flow.graph.legs):
+            # Where rows leave no slack, as on a day that has begun, `value` can lie far above the optimum.
+            if self.temperature <= coldest * min(self.value, 1.1 * self.bound) / len(self.flow.graph.legs):
                 return
             if self.temperature < 1e-3 * coldest * self.flow.network.leg_scale:
                 return
