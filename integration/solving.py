@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cases import Case, InputError, Plan
+from cases.validate.arguments import checked
 from integration.depots.solvers import DepotSolvers, method_served, require_fit
 from integration.result import Progress, Result
 
@@ -18,6 +19,7 @@ METHODS = ("rlm", "rfm")
 SOLVERS = ("scip", "highs", "cbc")
 
 
+@checked
 def solve(
     case: Case,
     *,
@@ -63,8 +65,6 @@ def solve_run(
     own_types: bool = False,
 ) -> "tuple[Result, Run]":
     """`solve`, and also the run, whose parts hold the schedules. With `own_types`, single units may get one."""
-    if not isinstance(case, Case):
-        raise TypeError(f"solve takes a Case, such as read_case gives, not {type(case).__name__}")
     _require_sense(method, solver, gap, time_limit, threads)
     if depot_solver is not None:
         if ignore_parking:

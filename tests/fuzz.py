@@ -26,7 +26,9 @@ from tests.cases.stored import STORED, STORED_2
 
 CPU_SECONDS = 20
 PLACE = re.compile(r"\bin[/\\]|\bgtfs\b")  # a file, or the feed as a whole
+_JSON_VALUE = re.compile(rb'(?<=":) ?("[^"]*"|[-\d.]+)')
 IMPORT = "import-gtfs in/gtfs --date 2026-03-02 --force"
+REPLAN = "replan in/case in/plan --now 6:15 --threads 1 --time-limit 5 --out out --events"
 
 
 class Target(NamedTuple):
@@ -55,6 +57,8 @@ TARGETS = {
         "in/*.csv in/gtfs/*",
         share=0.5,
     ),
+    "events": Target(STORED_2, f"{REPLAN} in/events.csv", "in/events.csv", share=0.2),
+    "realtime": Target(STORED_2, f"{REPLAN} in/events.json --timezone UTC", "in/events.json", share=0.1),
     "workbook": Target(
         STORED, "check in/case.xlsx in/plan", "in/case.xlsx", ("example tiny --out in/case.xlsx",), share=0.05
     ),
@@ -76,6 +80,10 @@ def mangled(data, rng):
         if how < 0.2:
             cut = rng.randrange(len(data) + 1)
             data = data[:cut] + rng.choice(JUNK) + data[cut + rng.choice([0, 0, 1, 5, 1000]) :]
+            continue
+        if how < 0.8 and (values := list(_JSON_VALUE.finditer(data))):
+            value = rng.choice(values)
+            data = data[: value.start()] + rng.choice([*JUNK, *(each[0] for each in values)]) + data[value.end() :]
             continue
         if how < 0.5:
             row[at] = rng.choice(JUNK)

@@ -67,7 +67,7 @@ def test_a_plan_with_a_value_of_the_wrong_type_names_it(time):
 def test_each_public_function_names_an_argument_of_the_wrong_type(name):
     function = getattr(rollyard, name)
     needed = [each for each in inspect.signature(function).parameters.values() if each.default is each.empty]
-    with pytest.raises(TypeError, match=f"{name}.* (must be|takes) "):
+    with pytest.raises(TypeError, match=f"{name}.* must be "):
         function(*[3.5] * len(needed))
     assert pickle.loads(pickle.dumps(function)) is function
 
@@ -76,6 +76,12 @@ def test_each_public_function_names_an_argument_of_the_wrong_type(name):
 def test_an_option_of_the_wrong_type_is_named(option):
     with pytest.raises(cases.InputError, match=f"assign_tracks: {next(iter(option))} must be"):
         rollyard.assign_tracks(YARD, **option)
+
+
+@pytest.mark.parametrize("option", [{"gap": "1%"}, {"time_limit": math.nan}, {"start": "plan"}, {"on_progress": True}])
+def test_solve_names_an_option_of_the_wrong_type(option):
+    with pytest.raises(cases.InputError, match=f"solve: {next(iter(option))} must be"):
+        rollyard.solve(CASE, **option)
 
 
 @pytest.mark.parametrize("name", [name for name in rollyard.__all__ if name.startswith("read_")])

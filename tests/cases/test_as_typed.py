@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import cases
-from tests.cases.stored import STORED, places, refusal
+from tests.cases.stored import STORED, copied, places, refusal
 
 TABLES = {
     "unit_types": "type,length_m,seats\nS,42.5,150\nL,84,300\n",
@@ -81,6 +81,11 @@ def test_an_id_that_a_program_has_respelt_finds_its_record(tmp_path, caplog, tra
     assert cases.read_case(typed(tmp_path, units=units.format(track))).units[0].track == "2"
     assert f"no track '{track}', so it is read as '2'" in caplog.text
     assert "no such track" in str(refusal(typed(tmp_path, units=units.format("02"))))
+
+
+def test_a_number_of_hundreds_of_digits_in_a_summary_is_refused(tmp_path):
+    root = copied(tmp_path, ("plan/summary.json", '"format": 1', '"format": ' + "9" * 400))
+    assert "is newer than this Rollyard" in str(refusal(root / "plan", cases.read_plan))
 
 
 def test_a_decimal_comma_that_surely_shifts_its_row_is_refused(tmp_path):
