@@ -43,6 +43,8 @@ class BranchAndPrice:
         self.branching = Branching(separator)
         self.master = PathModel(self.flow, self.penalty, only_limited=self.limited and not self.part.options.published)
         self.check = ItineraryCheck(separator, self.master)
+        # Without cores the master is large, and leans on the flow relaxation wherever the two agree.
+        self._whole_model = self.part.options.published and not self.limited
         self.nodes = 0
         self.paused = False
         depots = enumerate(self.part.checks if self.limited and separator.cuts_fractional else ())
@@ -60,8 +62,8 @@ class BranchAndPrice:
 
     def _search(self) -> bool:
         self.paused, first_cost = False, self.part.cost
-        if not self.nodes and (point := self.branching.relaxed(())) is not None:
-            self.master.seed(point)
+        if not self.nodes:
+            self._consult_flows(self._open[0])
         while True:
             best = min(self._open, key=lambda node: node.bound, default=None)
             lowest = best.bound if best else math.inf
@@ -92,6 +94,8 @@ class BranchAndPrice:
     def _explore(self, node: Node) -> list[Node]:
         """The node's children, the most promising first."""
         self._enter(node)
+        if self._whole_model and self.nodes:
+            self._consult_flows(node)
         while (values := self._generate_columns(node)) is not None:
             point, chosen = values[: self.flow.model.column_count], self.master.chosen(values)
             if self._add_cuts(point, chosen):
@@ -103,12 +107,29 @@ class BranchAndPrice:
                 return [Node(max(node.bound, bound), (*node.limits, limit), node.rows) for bound, limit in splits]
             if self.check.accepts(self.flow.model.rounded(point), chosen):
                 break
+            self._add_flow_rows(self.check.flow_rows)
+            self.check.flow_rows.clear()
+            if self._whole_model:
+                self._consult_flows(node)
         return []
+
+    def _consult_flows(self, node: Node) -> None:
+        """The flow relaxation gives the node columns and a bound.
+
+        The master is so degenerate that pricing alone takes far longer to prove a value than to reach it.
+        """
+        if (point := self.branching.relaxed(node.limits)) is not None:
+            self.master.seed(point)
+            node.bound = max(node.bound, self.branching.program.objective)
+
+    def _add_flow_rows(self, rows: list[Row]) -> None:
+        """They are hard rows: at the small penalty of a mismatch, the master would rather break them."""
+        self.master.program.add_rows(rows)
+        self.branching.program.add_rows(rows)
 
     def _add_cuts(self, point: Vector, chosen: dict[Column, float]) -> bool:
         if rows := list(self.separator.at_fractional(point)):
-            self.master.program.add_rows(rows)
-            self.branching.program.add_rows(rows)
+            self._add_flow_rows(rows)
             return True
         if not self.limited or self.master.mismatch(self.master.program.values) > 1e-6:
             return False

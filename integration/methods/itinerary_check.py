@@ -17,9 +17,11 @@ from tusp.depot import Verdict
 class ItineraryCheck:
     def __init__(self, separator: DepotSeparator, master: PathModel) -> None:
         self.separator, self.master, self.part = separator, master, separator.part
+        # New cuts that name no unit. They hold in the flow model too, and the tree adds them to both.
+        self.flow_rows: list[Row] = []
 
     def accepts(self, point: Vector, chosen: dict[Column, float]) -> bool:
-        """Offers the plan to the part if it can be parked. If not, the master gains a row."""
+        """Offers the plan to the part if it can be parked. If not, the master or `flow_rows` gains a row."""
         depots = []
         for depot, visits in enumerate(self._visits(point, chosen)):
             if not self.part.options.parking:
@@ -78,7 +80,7 @@ class ItineraryCheck:
                     apart, verdict = others, without
         no_good = NoGood(visits.check.failing_part(visits.demands, verdict.failing))
         if not apart and verdict.status != "unknown":
-            self.master.add_row(separator.keep(depot, no_good), {})
+            self.flow_rows.append(separator.keep(depot, no_good))
             return
         row = no_good.row(separator.flow.inventories[depot])
         terms, needed = self._same_moves(depot, visits, apart, len(no_good.demands.blocks))
