@@ -6,7 +6,12 @@ PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-pc-windows-msvc
 .PHONY: demo test fuzz lint docs resolve test-lowest test-wheel
 
 demo: .venv/.installed
+	@printf '\nA real Dutch intercity day, with the fewest units:\n'
 	$(BIN)/rollyard solve cases/examples/cases/schrijver-two-types --gap 0 --out out/demo --report
+	@printf '\nAn invented railway with two yards, chosen turns and empty runs, whose plan repeats daily:\n'
+	$(BIN)/rollyard generate case --lines 2 --connected --yards away --free-turns --repeat --out out/suburban --force
+	$(BIN)/rollyard solve out/suburban --gap 1% --time-limit 45 --out out/suburban-plan --report
+	@printf '\nOpen out/suburban-plan/report.html in a browser. Next: docs/tutorials/first-plan.md\n'
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile

@@ -36,6 +36,13 @@ nav:
   - index.md
   - install.md
   - Tutorials:
+      - tutorials/first-plan.md
+      - tutorials/feed-to-diagram.md
+      - tutorials/fleet-and-tracks.md
+      - tutorials/week.md
+      - tutorials/bad-morning.md
+      - tutorials/paper.md
+      - tutorials/own-rule.md
       - examples.md
   - How-to:
       - solving.md

@@ -38,7 +38,7 @@ def page_context(case: Case, content: Record, overview: Overview) -> dict[str, A
     filters = {
         "line": sorted({run["line"] for run in content["runs"] if "line" in run}, key=in_natural_order),
         "station": [station for station, _ in content["codes"]],
-        "type": [kind.name for kind in case.unit_types if len(case.unit_types) > 1],
+        "type": [kind.name for kind in case.unit_types],
     }
     return {"name": case.name, "data": content, "filters": filters, "overview": overview}
 
