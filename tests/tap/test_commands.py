@@ -49,13 +49,13 @@ def test_the_command_offers_every_method():
         (("--method", "bac1"), "highs"),
         (("--method", "bac1", "--solver", "scip"), "scip"),
         (("--rematch", "--solver", "highs"), "highs"),
-        (("--method", "bap", "--solver", "cbc"), "highs"),
+        (("--method", "bap", "--solver", "scip"), "highs"),
     ],
 )
 def test_the_summary_names_the_engine_that_ran(cli, yard, tmp_path, flags, engine):
     run = cli("tap", yard(), "--out", tmp_path / "out", *flags)
     assert (summary(tmp_path / "out")["status"], summary(tmp_path / "out")["solver"]) == ("optimal", engine)
-    assert ("cbc was not used" in run.stderr) == ("cbc" in flags)
+    assert ("scip was not used" in run.stderr) == ("bap" in flags)
 
 
 def test_rematch_reports_its_changes(cli, yard, tmp_path):
