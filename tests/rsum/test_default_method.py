@@ -10,7 +10,8 @@ from milp import Budget
 from rsum.compiled import NotCompiled, compiled
 from rsum.generate import generate_site
 from rsum.schedule import check_schedule
-from rsum.schedule.methods.default.search import Rematch, Search
+from rsum.schedule.methods.default.rematch.rematcher import Rematcher
+from rsum.schedule.methods.default.search import Search
 from rsum.schedule.model.events import schedule_of
 from rsum.schedule.model.site import Site
 from rsum.schedule.model.workshop import Window, Workshop, days_for
@@ -22,7 +23,7 @@ from tests.rsum.small_station import distorted
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    monkeypatch.setattr("rsum.schedule.methods.default.search.LARGE", 0)
+    monkeypatch.setattr("rsum.schedule.methods.default.combined.LARGE", 0)
 
 
 def constructed(instance):
@@ -36,13 +37,13 @@ def assert_the_checker_agrees(board):
     assert (audit.faults, audit.cost) == ((), pytest.approx(board.cost))
 
 
-def test_sketches_spend_scarce_jobs_better_than_the_greedy_matching(as_if_large):
+def test_sketches_spend_scarce_jobs_better_than_the_greedy_matching():
     gained = 0
     for seed in range(3):
         search = constructed(generate_site(60, 3, seed, linked=0.7, worn=0.7, max_maint=2))
-        greedy = search.board.covered
+        greedy, rematcher = search.board.covered, Rematcher(search.planner, search.candidates, Budget())
         for afresh in True, False:
-            search.rematch(search.site.services, Rematch(True, afresh), Budget())
+            rematcher.rematch(afresh, Budget())
             assert_the_checker_agrees(search.board)
         gained += search.board.covered - greedy
     assert gained >= 3

@@ -4,18 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
 
 from milp.budget import Budget
-from rsum.compiled import LARGE, NotCompiled
 from rsum.schedule.model.duty import Duty
 from rsum.schedule.model.site import Service
 from rsum.schedule.routing.candidates import Candidates
 from rsum.schedule.routing.ejection import push, reroute
 from rsum.schedule.routing.planner import Planner
-
-if TYPE_CHECKING:
-    from rsum.schedule.methods.default.rematch.rematcher import Rematcher
 
 WIDTH = 4  # sources offered to a departure
 PARKING_FROM = 0.8  # the share of the run after which trains may stay to the end
@@ -30,14 +25,6 @@ NOISE = 0.3
 JOB_BURDEN = 0.4
 
 
-class Rematch(NamedTuple):
-    """Whether a round begins with a sketch, whether that forgets the present matching, and its time if limited."""
-
-    wanted: bool = False
-    afresh: bool = False
-    seconds: float | None = None
-
-
 class Search:
     """The default method's work on one board. `share` says how far the run has got, from 0 to 1."""
 
@@ -45,7 +32,6 @@ class Search:
         self.planner, self.site, self.board, self.random = planner, planner.site, planner.board, planner.random
         self.candidates = Candidates(planner.router)
         self._scale, self._parking = self.site.rules.uncov_cost, False
-        self._rematcher: Rematcher | None = None
 
     def construct(self, budget: Budget) -> None:
         """Covers the departures in order of time, each by its best plan that can be routed."""
@@ -54,23 +40,6 @@ class Search:
                 break
             self._cover(departure, chain=0, tries=4, noise=0)
             self.planner.settle()
-
-    def start_rematching(self, budget: Budget) -> bool:
-        """Loads the loop for sketches, if the site is large enough to need it. Returns whether it is ready."""
-        is_large = len(self.site.instance.departures) >= LARGE
-        if self._rematcher is None and is_large and self.site.sources and self._scale:
-            from rsum.schedule.methods.default.rematch.rematcher import Rematcher
-
-            try:
-                self._rematcher = Rematcher(self.planner, self.candidates, budget)
-            except NotCompiled:
-                return False
-        return self._rematcher is not None
-
-    def rematch(self, services: Sequence[Service], order: Rematch, budget: Budget) -> None:
-        """Anneals the matching of these services on a sketch, and routes the result."""
-        if order.wanted and self.start_rematching(budget) and self._rematcher:
-            self._rematcher.rematch(services, order.afresh, budget.within(order.seconds))
 
     def step(self, services: Sequence[Service], share: float) -> None:
         """Changes some duties around one of the services, and keeps the change by Metropolis's rule."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from milp import worker
 from milp.budget import Budget
 from rsum.instance import Category
-from rsum.schedule.methods.default.search import Rematch, Search
+from rsum.schedule.methods.default.search import Search
 from rsum.schedule.model.board import Board
 from rsum.schedule.model.corridor import Corridor
 from rsum.schedule.model.duty import Duty
@@ -22,7 +22,6 @@ class Task(NamedTuple):
     seconds: float | None
     share: float
     seed: float
-    rematch: Rematch
 
 
 class Reply(NamedTuple):
@@ -36,7 +35,6 @@ def work(search: Search, task: Task, budget: Budget, keep: Callable[[Board], Non
     services = search.site.services
     stretch = [services[number % len(services)] for number in task.services]
     search.random.seed(task.seed)
-    search.rematch(stretch, task.rematch, budget)
     budget = budget.within(task.seconds)
     for step in range(task.steps):
         search.step(stretch, task.share)

@@ -53,8 +53,8 @@ class Heat(NamedTuple):
     change_price: float
 
 
-def try_moves(site: Tables, sketch: Sketch, heat: Heat, seats: Table, tries: int, random: np.random.Generator) -> None:
-    """Costs the whole sketch, and then tries moves that start from these seats. The sketch is changed in place."""
+def try_moves(site: Tables, sketch: Sketch, heat: Heat, tries: int, random: np.random.Generator) -> None:
+    """Costs the whole sketch, and then tries moves. The sketch is changed in place."""
     _begin(sketch)
     for train in range(len(site.trains)):
         if train == site.services[site.trains[train].source].first:
@@ -62,7 +62,7 @@ def try_moves(site: Tables, sketch: Sketch, heat: Heat, seats: Table, tries: int
             _cost_source(site, sketch, heat, site.trains[train].source, random)
     for _ in range(tries):
         _begin(sketch)
-        _move(site, sketch, _first_seat(sketch, seats, random), random)
+        _move(site, sketch, _first_seat(sketch, random), random)
         allowance = -heat.temperature * math.log(1 - random.random())
         rise = 0.0
         while sketch.counts[PENDING] and rise < allowance + HOPELESS * site.rules.uncov_cost:
@@ -149,11 +149,11 @@ def _uncover(site: Tables, sketch: Sketch, seat: int) -> None:
 
 
 @_helper
-def _first_seat(sketch: Sketch, seats: Table, random: np.random.Generator) -> int:
+def _first_seat(sketch: Sketch, random: np.random.Generator) -> int:
     """Any seat, but one in seven times the first of many drawn that has no train."""
     seat = NONE
     for _ in range(30 if random.random() < 0.15 else 1):
-        seat = seats[int(random.random() * len(seats))]
+        seat = int(random.random() * len(sketch.train_of))
         if sketch.train_of[seat] == NONE:
             break
     return seat
@@ -217,7 +217,7 @@ def _exchange(site: Tables, sketch: Sketch, seat: int, train: int) -> None:
     """Gives the seat to the train, and the train's old seat to the one that it replaces, if that is there in time."""
     old_train = sketch.train_of[seat]
     old_seat = NONE if train == NONE else sketch.choices[train].seat
-    if old_train == train or not site.seats[seat].open or (old_seat != NONE and not site.seats[old_seat].open):
+    if old_train == train:
         return
     if old_train != NONE:
         _touch(site, sketch, old_train)

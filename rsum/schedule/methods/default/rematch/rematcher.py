@@ -1,7 +1,7 @@
 """Copies the board's matching into a sketch, anneals that, and routes the plans that changed."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
@@ -37,8 +37,8 @@ class Cooling(NamedTuple):
     change_price: float
 
 
-AFRESH = Cooling(100, 60, (0.2, 0.03), (0.3, 2.5), 0.0)
-MENDING = Cooling(10, 30, (0.04, 0.01), (1.5, 3.0), 0.15)
+AFRESH = Cooling(200, 40, (0.15, 0.03), (0.6, 3.0), 0.0)
+MENDING = Cooling(15, 30, (0.06, 0.015), (1.5, 3.0), 0.15)
 
 
 class Draft(NamedTuple):
@@ -79,22 +79,18 @@ class Rematcher:
         self._numbers = Numbers(self._site)
         self._tables = tables_of(candidates, self._numbers)
         self._try_moves = compiled(try_moves, budget)
-        no_seats = np.empty(0, np.int64)
-        self._try_moves(self._tables, self._sketch(()), Heat(0.0, 0.0, 0.0), no_seats, 0, np.random.default_rng(0))
+        self._try_moves(self._tables, self._sketch(()), Heat(0.0, 0.0, 0.0), 0, np.random.default_rng(0))
 
-    def rematch(self, services: Sequence[Service], afresh: bool, budget: Budget) -> None:
-        """Changes the trains of the departures among these services. The cost may rise, where a plan fails to route."""
-        seats = np.array([self._numbers.seat[seat.name] for each in services for seat in each.seats], np.int64)
-        if not len(seats):
-            return
-        self._tables.seats["open"] = False
-        self._tables.seats["open"][seats] = True
+    def rematch(self, afresh: bool, budget: Budget, sketching: Budget | None = None) -> None:
+        """Changes the board's matching: all of it if `afresh`. The cost may rise, where a plan fails to route.
+
+        `sketching` is the part of the budget that the annealing may take. The rest is for the routes.
+        """
         self._tables.setbacks[:] *= MEMORY
         self._tables.services["setback"] *= MEMORY
         self._tables.services["setback"][[service.number for service in self._board.duty_of]] = 0
         sketch = self._sketch(self._board.duties)
-        # Half of the time is kept for the routes.
-        self._anneal(sketch, seats, AFRESH if afresh else MENDING, budget.within(budget.left / 2))
+        self._anneal(sketch, AFRESH if afresh else MENDING, sketching or budget)
         changes = self._changes(self._drafts(sketch))
         if afresh:
             duties = [duty for change in changes for duty in change.duties]
@@ -136,20 +132,19 @@ class Rematcher:
             counts=np.zeros(3, np.int64),
         )
 
-    def _anneal(self, sketch: Sketch, seats: np.ndarray, cooling: Cooling, budget: Budget) -> None:
+    def _anneal(self, sketch: Sketch, cooling: Cooling, budget: Budget) -> None:
         """A day's price for a job rises while the day is full, and falls while it is not, as a dual value would."""
         rules, prices, seconds = self._tables.rules, self._tables.day_prices, budget.left
         random = np.random.default_rng(self._planner.random.getrandbits(63))
-        days = np.unique(self._tables.services["time"][self._tables.seats["service"][seats]] // DAY + 1)
         stage = 0
         while stage < cooling.stages and not budget.spent:
             share = stage / (cooling.stages - 1)
             temperature = rules.uncov_cost * _between(*cooling.temperatures, share)
             excess_price = rules.uncov_cost * _between(*cooling.excess_prices, share)
             heat = Heat(temperature, excess_price, rules.uncov_cost * cooling.change_price)
-            self._try_moves(self._tables, sketch, heat, seats, cooling.tries * len(seats), random)
+            self._try_moves(self._tables, sketch, heat, cooling.tries * len(sketch.train_of), random)
             steps = PRICE_STEP * temperature * np.where(sketch.jobs < rules.max_maint, -1, 1)
-            prices[days] = np.clip(prices + steps, 0, 2 * rules.uncov_cost)[days]
+            prices[1:] = np.clip(prices + steps, 0, 2 * rules.uncov_cost)[1:]
             # When time is short, stages are skipped so that it still ends cold.
             overdue = 0 if budget.left == seconds else int(cooling.stages * (1 - budget.left / seconds))
             stage = max(stage + 1, overdue)

@@ -38,8 +38,8 @@ def _record(integers: str, reals: str) -> np.dtype[Any]:
 
 # `near_seats[first:last]` may suit a train. `held` and `held_jobs` are the departure and the jobs of its duty.
 TRAIN = _record("source category tbm wish first last held held_jobs", "dbm")
-# `near_trains[first:last]` may suit a seat, whose unit comes `back` as a train. Only an `open` seat changes its train.
-SEAT = _record("service tbm back first last open", "dbm")
+# `near_trains[first:last]` may suit a seat, whose unit comes `back` as a train.
+SEAT = _record("service tbm back first last", "dbm")
 # A service has `size` trains or seats from `first` on. `room` is the longest train that can reach a platform.
 SERVICE = _record("time first size ideal_dwell max_dwell initial can_turn", "room setback parking_price")
 # `room_d` and `room_t` are the lengths of the longest facilities that take the category.
@@ -149,7 +149,7 @@ def _seats(candidates: Candidates, numbers: Numbers) -> tuple[Table, Table]:
             suited = (numbers.train[train] for train in earlier if not possible[train].isdisjoint(seat.categories))
             near += islice(suited, NEAREST)
         back = numbers.train.get(site.returns_as.get(name), NONE)
-        rows.append((departure.number, seat.req_tbm, back, first, len(near), True, seat.req_dbm))
+        rows.append((departure.number, seat.req_tbm, back, first, len(near), seat.req_dbm))
     return np.array(rows, SEAT), np.array(near, np.int64)
 
 
