@@ -1,5 +1,8 @@
 """A checked schedule in words."""
 
+from collections import Counter
+from collections.abc import Mapping
+
 from rsum import Instance
 from rsum.schedule import Audit
 
@@ -13,6 +16,18 @@ PARTS = {
     "platforms": "platforms not preferred",
     "reuses": "missed reuses",
 }
+REASONS = {
+    "barred": "barred by imposed moves or closures",
+    "blocked": "blocked by other trains",
+    "no_unit": "without a unit",
+}
+
+
+def describe_uncovered(uncovered: Mapping[str, str]) -> str:
+    """How many departures are uncovered for each reason."""
+    counts = Counter(uncovered.values())
+    parts = [f"{counts[reason]:,} {words}" for reason, words in REASONS.items() if counts[reason]]
+    return f"Uncovered       {', '.join(parts)}"
 
 
 def describe(instance: Instance, audit: Audit) -> str:

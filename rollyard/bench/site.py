@@ -7,6 +7,7 @@ from milp import Budget
 from rollyard.bench.table import Row
 from rsum import Instance
 from rsum.matching import match_departures
+from rsum.schedule.routing.losses import REASONS
 from rsum.schedule.solve import schedule_site
 
 
@@ -28,6 +29,7 @@ def measure(
                 "method": method,
                 "covered": len(result.audit.covered),
                 "covered_pct": 100 * result.audit.coverage,
+                **{reason: list(result.uncovered.values()).count(reason) for reason in REASONS},
                 "cost": result.cost,
                 "matching_bound": bound,
                 "iterations": result.iterations,

@@ -13,7 +13,7 @@ from cases.io.replacement import Replacement
 from cases.io.results import is_result_file
 from rollyard.cli.options import PATH, time_limit_option
 from rollyard.cli.progress import status_line
-from rollyard.site_schedule import describe
+from rollyard.site_schedule import describe, describe_uncovered
 from rsum import read_instance
 from rsum.files.layout import COLUMNS
 
@@ -71,6 +71,8 @@ def command(source: Path, out: Path, time_limit: float, **options: Any) -> None:
         click.echo("Interrupted: this is the best schedule so far.", err=True)
     click.echo("Status          feasible, by Rollyard's reading of the final phase's rules")
     click.echo(describe(instance, result.audit))
+    if result.uncovered:
+        click.echo(describe_uncovered(result.uncovered))
     click.echo(f"Time            {monotonic() - started:,.1f} s, {result.iterations:,} iterations")
     click.echo(f"Schedule        {out}")
 

@@ -1,7 +1,7 @@
 """Runs a method on an instance, and checks what it finds."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from cases.validate.arguments import checked
 from milp.budget import Budget
@@ -14,6 +14,7 @@ from rsum.schedule.methods.published.propagation import propagation
 from rsum.schedule.methods.run import Progress, Run
 from rsum.schedule.model.events import schedule_of
 from rsum.schedule.model.site import Site
+from rsum.schedule.routing.losses import why_uncovered
 from rsum.schedule.routing.planner import Planner
 from rsum.schedule.solution import Schedule
 
@@ -30,7 +31,8 @@ CLOSING_PER_TRAIN = 0.002  # seconds kept back to park, check and write
 class ScheduleResult:
     """A schedule that the checker accepts. The methods are heuristics: nothing is proved about its cost.
 
-    `first_seconds` is when the method had its first schedule.
+    `first_seconds` is when the method had its first schedule. `uncovered` gives the reason for each departure that has
+    no train: `barred` by imposed moves or closures, `blocked` by the schedule's other trains, or `no_unit`.
     """
 
     schedule: Schedule
@@ -40,6 +42,7 @@ class ScheduleResult:
     first_seconds: float
     iterations: int
     interrupted: bool
+    uncovered: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def cost(self) -> float:
@@ -82,11 +85,11 @@ def schedule_site(
         planner.board.restore(run.best)
         planner.park_all(Budget(closing if budget.interrupted else max(0, budget.left - closing / 2)))
         schedule = schedule_of(site, planner.board.duties)
-        audit = check_schedule(instance, schedule)
+        audit, uncovered = check_schedule(instance, schedule), why_uncovered(planner)
     if not audit.valid:
         raise RuntimeError(f"the {method} method made a schedule that the checker refuses: {audit.faults[0]}")
     first = found[0] if found else budget.elapsed
-    return ScheduleResult(schedule, audit, method, budget.elapsed, first, run.done, budget.interrupted)
+    return ScheduleResult(schedule, audit, method, budget.elapsed, first, run.done, budget.interrupted, uncovered)
 
 
 def _enough_steps(site: Site) -> int:

@@ -99,6 +99,18 @@ def test_a_linked_arrival_follows_its_departure(method, closed):
     assert result.cost == (2000 if closed else 0.2 * 300)
 
 
+def test_each_uncovered_departure_has_its_reason(cli, tmp_path):
+    """P2 is always closed, so X and Y cannot both leave. Z leaves while P1 is closed too. No unit suits W."""
+    trains = parked("X", 60, 300), parked("Y", 100, 301), parked("Z", 140, 500), parked("W", 180, 700)
+    instance = changed(scenario(*trains)[0], "departures", "DepW", categories=("Other",))
+    instance = replace(instance, closures=(Closure("P2", 0, 86_000), Closure("P1", 29_000, 31_000)))
+    reasons = schedule_site(instance, iterations=50).uncovered
+    assert reasons in [{"DepZ": "barred", "DepW": "no_unit", loser: "blocked"} for loser in ("DepX", "DepY")]
+    write_instance(instance, tmp_path / "site")
+    done = cli("site", "solve", tmp_path / "site", "--out", tmp_path / "schedule.csv", "--iterations", 50)
+    assert "1 barred by imposed moves or closures, 1 blocked by other trains, 1 without a unit" in done.stdout
+
+
 def test_a_wished_reuse_is_kept():
     instance, _ = scenario(parked("X", 60, 300), parked("Y", 100, 400))
     for reuses in {"ArrX": "DepX"}, {"ArrX": "DepY"}:

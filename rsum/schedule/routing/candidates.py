@@ -41,7 +41,7 @@ class Candidates:
         self._sources: dict[str, list[Service]] = defaultdict(list)
         self._departures: dict[str, list[Service]] = defaultdict(list)
         empty = Timing(self.site, Occupancy(self.site), router.random)
-        self.possible = {service: room for service in self.site.services if (room := _room(empty, service))}
+        self.possible = {service: room for service in self.site.services if (room := longest_platform(empty, service))}
         for service in self.possible:
             (self._departures if service.seats else self._sources)[self._family[service]].append(service)
         self.shunt_time = min((corridor.duration for corridor in router.places.access.values()), default=None)
@@ -171,15 +171,15 @@ class Candidates:
         return room >= block.load.units * len(block.jobs)
 
 
-def _room(empty: Timing, service: Service) -> float:
-    """The longest platform that a service can use with no other train about: 0 if there is none."""
+def longest_platform(timing: Timing, service: Service) -> float:
+    """The longest empty platform to which a service has a free lane at its time: 0 if there is none."""
     if service.place:
         return math.inf
-    lanes = empty.call(service, Load(frozenset(), 0, 1)).lanes
-    least = empty.site.rules.min_res_time
+    lanes = timing.call(service, Load(frozenset(), 0, 1)).lanes
+    least = timing.site.rules.min_res_time
     begin = max(0, service.time - least) if service.seats else service.time
-    open_platforms = [name for name in lanes if not empty.layers[0].stays(name, begin, begin + least)]
-    return max((empty.site.instance.resources[name].length or math.inf for name in open_platforms), default=0)
+    open_platforms = [name for name in lanes if not timing.layers[0].stays(name, begin, begin + least)]
+    return max((timing.site.instance.resources[name].length or math.inf for name in open_platforms), default=0)
 
 
 def _time(service: Service) -> int:
