@@ -73,6 +73,7 @@ nav:
       - glossary.md
   - Background:
       - methods.md
+      - paper.md
       - benchmarks.md
       - benchmark-data.md
       - contributing.md

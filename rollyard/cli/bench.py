@@ -5,6 +5,7 @@ import click
 from rollyard.cli.lazy import LazyGroup
 
 COMMANDS = {
+    "paper": "bench_paper",
     "railways": "bench_railways",
     "rolling-stock": "bench_rolling_stock",
     "replan": "bench_replan",
