@@ -70,9 +70,9 @@ class Schedule:
 
     def write(self, path: StrPath) -> None:
         text = io.StringIO()
-        writer = csv.writer(text, delimiter=";", lineterminator=";\n")
-        writer.writerow(COLUMNS)
-        writer.writerows((event.train, format_instant(event.time), *event[2:]) for event in self.events)
+        rows = [COLUMNS, *((event.train, format_instant(event.time), *event[2:]) for event in self.events)]
+        # A blank last cell ends each line in a semicolon. Python 3.13 refuses one in the line terminator.
+        csv.writer(text, delimiter=";", lineterminator="\n").writerows([*row, ""] for row in rows)
         write_file(path, text.getvalue().encode())  # as bytes: the challenge's format has no byte-order mark
 
 
