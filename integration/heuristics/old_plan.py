@@ -1,20 +1,43 @@
 """Starts from an earlier plan, which need not fit the case any more."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from cases import Plan
 from integration.heuristics.dive import dive
 from integration.heuristics.restricting import RestrictingSeparator
 from integration.search.part import Part
-from milp import Budget, Vector
+from integration.search.root import Root, relax
+from milp import Budget, Vector, solve
 from rsp.flow.model import FlowModel
 from rsp.flow.sifted import SiftedRelaxation
 from rsp.network.connections import NONE, Connection, Way
 from rsp.network.graph import Graph, Network
 
-# In leg costs: what the dive pays for a connection or a train that is not the old plan's.
+# In leg costs: what a first plan pays for a connection or a train that is not the old plan's.
 LOYALTY = 0.01
 DIVE_GAP = 2e-3
+# Changes that are new to the old plan and to the relaxation, in each core that is tried, and the least time for one.
+CORE_SIZES, CORE_SECONDS = (500, 2500), 3.0
+
+
+def relax_from_start(part: Part, budget: Budget, may_plan: bool) -> Generator[None, None, Root]:
+    """The part's relaxation. If there is an old plan and it `may_plan`, also a plan like that one."""
+    plan = part.options.start
+    old = _old_changes(part.network, plan) if plan and _is_dear_to_change(part.network) else None
+    if plan and may_plan and old is None:
+        mend(part, plan, budget)
+        yield
+    root = relax(part, budget, old)
+    yield
+    if plan and may_plan and old is not None:
+        for size in CORE_SIZES:
+            _solve_near(part, root, old, size, budget.within(CORE_SECONDS + len(part.graph.legs) / 500))
+            yield
+        mend(part, plan, budget)
+        yield
+    return root
 
 
 def mend(part: Part, plan: Plan, budget: Budget) -> None:
@@ -28,19 +51,24 @@ def mend(part: Part, plan: Plan, budget: Budget) -> None:
     dive(RestrictingSeparator(part, flow, budget), relaxation, DIVE_GAP, LOYALTY * network.leg_scale * ~same[offered])
 
 
-def near_optimum(part: Part) -> Vector | None:
-    """A mask of the old plan's changes and the mended one's, if a changed train is dear.
+def _solve_near(part: Part, root: Root, old: Vector, size: int, budget: Budget) -> None:
+    """Solves the model on the old changes, those that the relaxation uses, and so many of the least detour."""
+    assert isinstance(root.relaxation, SiftedRelaxation)
+    network = part.network
+    core = old | (root.relaxation.values[: len(old)] > 1e-6)
+    core[: len(part.graph.legs)] = True
+    core[np.argsort(np.where(core, np.inf, root.detours), kind="stable")[:size]] = True
+    separator = RestrictingSeparator(part, FlowModel(network, network.changes[core]), budget)
+    model = separator.flow.model.copy()
+    model.add_rows(separator.known_rows(counting_only=True))
+    np.frombuffer(model.cost)[: core.sum()] += LOYALTY * network.leg_scale * ~old[core]
+    solve(model, "highs", budget=budget, gap=part.options.gap / 10, separator=separator, light=True)
 
-    That price removes the ties on which the simplex method stalls, and from there it needs only a few rounds.
-    """
-    network, plan = part.network, part.options.start
-    is_priced = network.case.settings.cost_change >= network.leg_scale / 2
-    if not plan or not is_priced or not any(trip.planned for trip in network.case.trips):
-        return None
-    near = _old_changes(network, plan)
-    if part.best:
-        near[part.best.changes.number] = True
-    return near
+
+def _is_dear_to_change(network: Network) -> bool:
+    """That price removes the ties on which the simplex method stalls, so it needs few rounds from the old plan."""
+    case = network.case
+    return case.settings.cost_change >= network.leg_scale / 2 and any(trip.planned for trip in case.trips)
 
 
 def _old_changes(network: Network, plan: Plan) -> Vector:

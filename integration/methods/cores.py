@@ -6,10 +6,10 @@ from itertools import count
 
 from integration.heuristics.first_plan import first_plan
 from integration.heuristics.neighbourhoods import Neighbourhoods
-from integration.heuristics.old_plan import mend, near_optimum
+from integration.heuristics.old_plan import relax_from_start
 from integration.heuristics.ties import solve_nudged
 from integration.search.part import Lane, Part
-from integration.search.root import Root, counted_bound, relax
+from integration.search.root import Root, counted_bound
 from integration.search.separation import DepotSeparator
 from milp import Budget, Vector
 from rsp.flow.detours import smallest
@@ -35,11 +35,7 @@ class CoreSearch(Part):
 
     def steps(self, budget: Budget) -> Lane:
         """A bound, a first plan, and then in turn better plans nearby and proofs on ever larger cores."""
-        if self.options.start and self._may_round:
-            mend(self, self.options.start, budget)
-            yield
-        self.root = relax(self, budget, near_optimum(self))
-        yield
+        self.root = yield from relax_from_start(self, budget, self._may_round)
         if self._rounds_flows:
             yield from first_plan(self, self.root, budget)
         if self.is_restricted:
