@@ -7,7 +7,7 @@ from milp import Model, Vector
 from rsp.flow.traffic import Traffic
 from rsp.network.depots import Depot, fullest
 from rsp.network.graph import Network
-from rsp.network.held import held_tracks
+from rsp.network.held import Held, held_tracks
 
 
 class Inventory:
@@ -59,28 +59,38 @@ class Inventory:
         model.add_entries(rows[stage[ins]], traffic.change[ins], traffic.units[ins] @ self._lengths)
 
     def _add_held(self, model: Model, network: Network, usable: list[float]) -> None:
-        """Units that cannot leave stay in stock, and a track that is shut has room for its own units only."""
-        held, traffic = held_tracks(network.case, self.depot), self.traffic
+        """Units that cannot leave stay in stock, and a track that is shut has room for its starting units only."""
+        held, traffic, count = held_tracks(network.case, self.depot), self.traffic, network.graph.count
+        idle = {each: usable[each.track] - count(each.units) @ self._lengths for each in held if each.shut}
+        shut_in = self._add_shut_in(model, idle, self.own - count(self.depot.loose))
         # The stock is lowest before a move in, and highest before a move out.
         turning = traffic.moment[np.flatnonzero(np.diff(traffic.sign))] + 1 if held else np.zeros(0, int)
-        for moments in sorted({*turning.tolist(), *(each.moments for each in held)}):
+        for moments in sorted({*turning.tolist(), *(each.moments for each in held), *[0] * bool(idle)}):
             lasting = [each for each in held if each.moments >= moments]
-            least = network.graph.count({unit for each in lasting for unit in each.units})
-            last_sign = traffic.sign[traffic.edge[moments] - 1] if traffic.edge[moments] else 0
-            for kind in np.flatnonzero(least) if last_sign < 0 else ():
-                model.add_row(*self.stock(moments, np.eye(len(least))[kind]), lower=least[kind])
-            shut = [each for each in lasting if each.shut]
-            if shut and last_sign > 0:
-                idle = sum(usable[each.track] - network.graph.count(each.units) @ self._lengths for each in shut)
-                self._add_smaller_room(model, moments, idle, network)
+            more = np.array([shut_in[each] for each in lasting if each in shut_in], int).reshape(-1, len(self.own))
+            if traffic.edge[moments] and traffic.sign[traffic.edge[moments] - 1] < 0:
+                least = count({unit for each in lasting for unit in each.units})
+                for kind in np.flatnonzero(least + len(more)):
+                    columns, values = self.stock(moments, np.eye(len(least))[kind])
+                    model.add_row(np.r_[columns, more[:, kind]], np.r_[values, -np.ones(len(more))], lower=least[kind])
+            elif any(each.shut for each in lasting):
+                columns, values = self.stock(moments, self._lengths)
+                room = self.room - sum(idle.get(each, 0) for each in lasting)
+                model.add_row(
+                    np.r_[columns, more.ravel()], np.r_[values, np.tile(-self._lengths, len(more))], upper=room
+                )
 
-    def _add_smaller_room(self, model: Model, moments: int, idle: float, network: Network) -> None:
-        """Units without a given place may have started in the `idle` room, so they do not count against it."""
-        given = network.graph.count(unit for track in self.depot.given for unit in track) @ self._lengths
-        columns, values = self.stock(moments, self._lengths)
-        columns, place = np.unique(np.r_[columns, self.start], return_inverse=True)
-        values = np.bincount(place, np.r_[values, -self._lengths])
-        model.add_row(columns[values != 0], values[values != 0], upper=self.room - idle - given)
+    def _add_shut_in(self, model: Model, idle: dict[Held, float], given: Vector) -> dict[Held, range]:
+        """For each shut track, a column for each type: the units without a given place that start in its `idle` room."""
+        placeless = self.own + self.most_spares - given
+        if not idle or not placeless.any():
+            return {}
+        shut_in = {each: model.add_columns(np.zeros(len(given)), 0, placeless, integer=False) for each in idle}
+        for each, columns in shut_in.items():
+            model.add_row(columns, self._lengths, upper=max(0.0, idle[each]) + TOLERANCE)
+        for kind, start in enumerate(self.start):
+            model.add_row([start, *(own[kind] for own in shut_in.values())], [1] + [-1] * len(idle), lower=given[kind])
+        return shut_in
 
     def add_spare_steps(self, model: Model) -> None:
         """Adds `at_least[u][k]`, a binary that is 1 if more than k spares of type u start here. Cuts name it."""
