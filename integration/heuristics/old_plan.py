@@ -6,10 +6,11 @@ import numpy as np
 
 from cases import Plan
 from integration.heuristics.dive import dive
+from integration.heuristics.mending import mend_in_cores
 from integration.heuristics.restricting import RestrictingSeparator
 from integration.search.part import Part
 from integration.search.root import Root, relax
-from milp import Budget, Vector, solve
+from milp import Budget, Vector
 from rsp.flow.model import FlowModel
 from rsp.flow.sifted import SiftedRelaxation
 from rsp.network.connections import NONE, Connection, Way
@@ -18,8 +19,6 @@ from rsp.network.graph import Graph, Network
 # In leg costs: what a first plan pays for a connection or a train that is not the old plan's.
 LOYALTY = 0.01
 DIVE_GAP = 2e-3
-# Changes that are new to the old plan and to the relaxation, in each core that is tried, and the least time for one.
-CORE_SIZES, CORE_SECONDS = (500, 2500), 3.0
 
 
 def relax_from_start(part: Part, budget: Budget, may_plan: bool) -> Generator[None, None, Root]:
@@ -32,9 +31,9 @@ def relax_from_start(part: Part, budget: Budget, may_plan: bool) -> Generator[No
     root = relax(part, budget, old)
     yield
     if plan and may_plan and old is not None:
-        for size in CORE_SIZES:
-            _solve_near(part, root, old, size, budget.within(CORE_SECONDS + len(part.graph.legs) / 500))
-            yield
+        assert isinstance(root.relaxation, SiftedRelaxation)
+        yield from mend_in_cores(part, root.relaxation, old, LOYALTY * part.network.leg_scale, budget)
+        yield
         mend(part, plan, budget)
         yield
     return root
@@ -49,20 +48,6 @@ def mend(part: Part, plan: Plan, budget: Budget) -> None:
     flow = FlowModel(network, changes[offered])
     relaxation = SiftedRelaxation(flow, same[offered])
     dive(RestrictingSeparator(part, flow, budget), relaxation, DIVE_GAP, LOYALTY * network.leg_scale * ~same[offered])
-
-
-def _solve_near(part: Part, root: Root, old: Vector, size: int, budget: Budget) -> None:
-    """Solves the model on the old changes, those that the relaxation uses, and so many of the least detour."""
-    assert isinstance(root.relaxation, SiftedRelaxation)
-    network = part.network
-    core = old | (root.relaxation.values[: len(old)] > 1e-6)
-    core[: len(part.graph.legs)] = True
-    core[np.argsort(np.where(core, np.inf, root.detours), kind="stable")[:size]] = True
-    separator = RestrictingSeparator(part, FlowModel(network, network.changes[core]), budget)
-    model = separator.flow.model.copy()
-    model.add_rows(separator.known_rows(counting_only=True))
-    np.frombuffer(model.cost)[: core.sum()] += LOYALTY * network.leg_scale * ~old[core]
-    solve(model, "highs", budget=budget, gap=part.options.gap / 10, separator=separator, light=True)
 
 
 def _is_dear_to_change(network: Network) -> bool:
