@@ -81,7 +81,7 @@ class Inventory:
                 )
 
     def _add_shut_in(self, model: Model, idle: dict[Held, float], given: Vector) -> dict[Held, range]:
-        """For each shut track, a column for each type: the units without a given place that start in its `idle` room."""
+        """A column for each shut track and type: the units without a given place that start in its `idle` room."""
         placeless = self.own + self.most_spares - given
         if not idle or not placeless.any():
             return {}

@@ -53,7 +53,7 @@ def test_an_optimal_start_is_returned_as_it_is(seed):
 
 def test_exchanging_units_keeps_any_plan_valid_and_as_dear():
     changed = 0
-    for seed in range(16):
+    for seed in range(40):
         case = tiny_railway(seed)
         if plan := best_plan(case):
             rng, names = random.Random(seed), [unit.name for unit in case.units]
