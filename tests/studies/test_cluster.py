@@ -9,7 +9,9 @@ from contextlib import ExitStack
 import pytest
 
 from cases import InputError, read_case
+from rollyard.studies.disruptions.running import study_disruptions
 from rollyard.studies.running import study
+from tests.replanning.shuttle import shuttle
 from tests.studies.common import MORNING, SLOW, is_gone, rows_of, solvers_of, until
 
 distributed = pytest.importorskip("distributed")
@@ -63,6 +65,10 @@ def test_a_lost_worker_costs_no_row_and_a_lost_scheduler_no_finished_one(cluster
     assert sorted(row["start"] for row in rows_of("remote/runs.csv")) == sorted(run.start for run in local.runs)
     assert all((remote.folder / run.folder / "plan" / "moves.csv").is_file() for run in remote.runs)
     until(lambda: is_gone(held[0]))
+
+    disrupted = study_disruptions(shuttle(), "disrupted", 2, scheduler=address)
+    assert [run.status for run in disrupted.runs] == ["optimal"] * 2
+    assert (disrupted.folder / "runs" / "2" / "changes.csv").is_file()
 
     with pytest.raises(InputError, match="was lost"):
         study(case, "remote", starts=60, scheduler=address, on_progress=lambda n, *_: n == 23 and scheduler.kill())

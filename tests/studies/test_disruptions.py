@@ -29,7 +29,7 @@ def test_a_study_finds_the_fragile_trip_and_goes_on_without_repeating_a_run(give
     assert {row["holds"] for row in rows} == {"yes", "no"}
     assert all((row["holds"] == "yes") == (row["broken_by"] == "") for row in rows)
     assert all(float(row["extra_cost"]) == 0 for row in rows if row["holds"] == "yes")
-    assert rows_of(out / "fragile_trips.csv")[0]["trip"] == "out1"
+    assert [row["trip"] for row in rows_of(out / "fragile_trips.csv") if row["broke_plan"] != "0"] == ["out1"]
     assert "the plan holds" in done.stdout and "Fragile trips" in (out / "study.html").read_text(encoding="utf-8")
 
     broken = next(row for row in rows if row["holds"] == "no")

@@ -50,7 +50,7 @@ class Disruption(Job):
         """Runs in the solver's process."""
         from rollyard.replanning.replanner import replan
 
-        options = {name: value for name, value in vars(self.options).items() if name != "published"}
+        options = {name: getattr(self.options, name) for name in ("solver", "gap", "time_limit", "threads")}
         found = replan(self.case, self.plan, now=self.now, events=self.events, spares=self.spares, **options)
         return Recovered(dict(found.result.summary), note=" ".join(found.result.notes), replanning=found)
 
