@@ -64,7 +64,7 @@ def plan_facts(plan: PlanTables) -> Facts:
 
 def summary_facts(summary: Mapping[str, Any]) -> Facts:
     """The status, the cost with its parts, and the bound."""
-    parts = ", ".join(f"{part} {amount(cost)}" for part, cost in cost_parts(summary).items() if cost)
+    parts = ", ".join(f"{amount(cost)} for {part}" for part, cost in cost_parts(summary).items() if cost)
     cost, bound = (amount(summary[key]) if isinstance(summary.get(key), Real) else "" for key in ("cost", "bound"))
     return {"Status": str(summary.get("status", "")), "Cost": cost, "Cost by part": parts, "Bound": bound}
 

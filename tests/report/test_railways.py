@@ -6,17 +6,19 @@ import pytest
 
 import cases
 from rollyard import Event, replan, solve
+from tests.report.samples import with_settings
 from tests.report.steps import on_paper, search, view
 
 VIEWS = ("diagram", "graphs", "platforms", "depots", "loads")
 
 
 def planned(shared, name):
-    """These tests are of the page, so the search is made short: one kind of train, and no maintenance."""
+    """These tests are of the page, so the search is made short: one kind of train, no maintenance and no targets."""
     case = cases.read_case(shared / "railways" / name)
-    types = [replace(kind, km_between=None) for kind in case.unit_types]
-    units = [replace(unit, km_left=None) for unit in case.units]
-    case = replace(case, formations=case.formations[:1], unit_types=types, units=units, workshop=())
+    kind = replace(case.unit_types[0], km_between=None)
+    units = [replace(unit, type=kind.name, km_left=None) for unit in case.units]
+    case = replace(case, formations=case.formations[:1], unit_types=[kind], units=units, workshop=())
+    case = with_settings(case, cyclic=False)
     return case, solve(case, gap=0.2, threads=1).plan
 
 

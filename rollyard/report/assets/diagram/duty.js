@@ -1,6 +1,8 @@
 // Draws a row of the unit diagram. Over a bar is the trip's number, in it the unit's place, and under it the stations.
 
 const BAR = 12;
+// With fewer pixels than this for an hour, the labels that fit would seem to belong to other bars.
+const LEAST_HOUR = 18;
 const hasKm = data.runs.some((run) => run.km);
 const hasNextDuties = data.duties.some((duty) => duty.next);
 const ROW_END = hasNextDuties ? 140 : 104;
@@ -46,15 +48,21 @@ function drawRuns(chart, shown, unit, y, { isChanged, old }) {
     const item = old ? { tip: runItem(run, unit, "In the old plan").tip } : runItem(run, unit);
     const inside = insideLabels(run, unit);
     const [left, right] = [Math.max(GUTTER, chart.x(run.start)), Math.min(chart.right, chart.x(run.end))];
-    const name = run.kind === "empty" ? "" : tailOf(runNumber(run), right - left + 8);
+    const isNamed = run.kind === "trip" && chart.scale * HOUR >= LEAST_HOUR;
+    const name = isNamed
+      ? tailOf(runNumber(run), right - left + 8)
+      : run.kind === "visit"
+        ? shortened(run.name, 120, 10)
+        : "";
     const label = `${changed ? "◆" : ""}${name}${run.late ? ` +${run.late}` : ""}`;
     const placed = !label || (right - left > 4 && number(label, (left + right) / 2, right - 6));
     chart.bar(style, run.start, run.end, y, BAR, item, placed ? inside : [`${label} ${inside[0] ?? ""}`, label]);
   }
 }
 
-// A stop too short for two codes gets one. Stations between a trip and an empty run give way to the others.
+// A stop too short for two codes gets one.
 function drawStations(chart, shown, y) {
+  if (chart.scale * HOUR < LEAST_HOUR) return;
   const stops = [];
   for (const run of shown.filter(({ kind }) => kind !== "visit")) {
     for (const [station, time] of [
@@ -146,6 +154,7 @@ const diagramKeys = () => [
   ["waiting", "at a platform"],
   trips.some((trip) => !trip.units.length) && ["not-run", "not run"],
   data.runs.some((run) => run.units.length > 1) && ["", "2/3: second from the front, of three"],
+  hasNextDuties && !data.duties[0].rotation && ["", "next duty: by type and depot only"],
   ...duties.keys,
   faultKey,
 ];
