@@ -24,7 +24,7 @@ SERVICES_PER_WORKER = 100  # with fewer, the processes would mostly undo each ot
 ROUNDS = 50  # at least
 ROUND_STEPS, ROUND_SECONDS = 500, 2.0  # at most
 COMPILING_SECONDS = 30  # with less time left, a loop that is not compiled yet is done without
-LEAST_PASSES = 4  # the time left that sketches need, in greedy passes
+LEAST_PASSES = 3  # the time left that sketches need, in greedy passes
 MERGING_LOSS = 0.5  # the share of uncovCost that another process's changes may lose before they are refused
 
 # Shares of the run.
