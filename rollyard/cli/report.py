@@ -1,6 +1,5 @@
 """`rollyard report`: draws a plan, a parking or a site's schedule as one web page."""
 
-from collections.abc import Sized
 from pathlib import Path
 
 import click
@@ -8,15 +7,13 @@ import click
 import cases
 from cases.files import is_yard
 from cases.io.sources import open_files
-from cases.model.words import counted
 from rollyard.cli.explain import explained
 from rollyard.cli.options import PATH, time_limit_option
+from rollyard.cli.pages import announce, out_option
 from rollyard.report import write_report, write_yard_report
 from rollyard.report.page import check_page
 
 SITE_FILE = "arrDepSequences.csv"
-
-out_option = click.option("--out", type=PATH, required=True, metavar="FILE.html", help="The page to write.")
 
 
 @click.command()
@@ -46,12 +43,6 @@ def command(ctx: click.Context, problem: Path, result: Path, out: Path, explain:
         case, plan = cases.read_case(problem), cases.read_plan(result)
         explanation = explained(case, plan, time_limit=time_limit) if explain else None
         announce(out, write_report(case, plan, out, explanation).faults)
-
-
-def announce(out: Path, faults: Sized) -> None:
-    if faults:
-        click.echo(f"Note: the checker found {counted(len(faults), 'fault')}; the report shows where.", err=True)
-    click.echo(f"Wrote {out}")
 
 
 def _is_site(path: Path) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from rollyard.cli.options import PATH
-from rollyard.cli.report import announce, out_option
+from rollyard.cli.pages import announce, out_option
 from rollyard.report.page import check_page
 from rollyard.report.site import write_site_report
 from rsum import read_instance
