@@ -1,7 +1,6 @@
 """How soon a disrupted day has a plan again, beside the time that the whole day took to plan."""
 
-import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from random import Random
 from typing import Any, NamedTuple
 
@@ -17,6 +16,9 @@ from rollyard.replanning.replanner import replan
 DELAYS, MINUTES, CLOSED_HOURS = 5, (10, 60), 3
 FIRST_SHARE, FIRST_SECONDS = 0.2, 2.0
 """A first plan is in time after this share of the whole day's time, or after these seconds if that is more."""
+WARM_UP_SECONDS = 2
+
+Clock = Callable[[], float]
 
 
 class WholeDay(NamedTuple):
@@ -26,11 +28,11 @@ class WholeDay(NamedTuple):
     seconds: float
 
 
-def whole_day(case: Case, options: Mapping[str, Any]) -> WholeDay:
+def whole_day(case: Case, options: Mapping[str, Any], clock: Clock) -> WholeDay:
     """Solves the case. The first solve in a process also loads the engines, so that is done beforehand."""
-    solve(case, **{**options, "time_limit": 0})
-    started = time.perf_counter()
-    return WholeDay(solve(case, **options), time.perf_counter() - started)
+    solve(case, **{**options, "time_limit": min(WARM_UP_SECONDS, options["time_limit"])})
+    started = clock()
+    return WholeDay(solve(case, **options), clock() - started)
 
 
 def bad_moment(case: Case, plan: Plan, now: int, seed: int) -> list[Event]:
@@ -40,18 +42,18 @@ def bad_moment(case: Case, plan: Plan, now: int, seed: int) -> list[Event]:
     return delays + draw_failure(case, plan, now, rng) + draw_closure(plan, now, rng, CLOSED_HOURS)
 
 
-def measure(case: Case, day: WholeDay, now: int, seed: int, options: Mapping[str, Any]) -> Row:
+def measure(case: Case, day: WholeDay, now: int, seed: int, options: Mapping[str, Any], clock: Clock) -> Row:
     """One replanning, timed from the call to the checked plan and its list of changes."""
     assert day.result.plan is not None
     events, first = bad_moment(case, day.result.plan, now, seed), list[float]()
 
     def watch(news: Progress) -> None:
         if news.cost is not None and not first:
-            first.append(time.perf_counter() - started)
+            first.append(clock() - started)
 
-    started = time.perf_counter()
+    started = clock()
     found = replan(case, day.result.plan, now=now, events=events, on_progress=watch, **options)
-    seconds = time.perf_counter() - started
+    seconds = clock() - started
     row = {"case": case.name, "now": format_time(now, short=True), "seed": seed, "trips": len(found.case.trips)}
     row |= {"status": found.status, "day_s": round(day.seconds, 2), "end_s": round(seconds, 2)}
     if found.difference is None:

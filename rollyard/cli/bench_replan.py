@@ -1,5 +1,6 @@
 """`rollyard bench replan`."""
 
+import time
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -24,8 +25,11 @@ first_in_time: within a fifth of day_s, or 2 s. gap_in_time: within day_s. chang
 @gap_option("1%")
 @time_limit_option(120, "For each solve.")
 @click.option("--threads", type=click.IntRange(1), help="As for solve.")
+@click.option("--cpu", is_flag=True, help="Count this process's CPU seconds, for a machine that is busy.")
 @table_option
-def command(sources: tuple[Path, ...], times: tuple[int, ...], seeds: int, out: Path | None, **options: Any) -> None:
+def command(
+    sources: tuple[Path, ...], times: tuple[int, ...], seeds: int, cpu: bool, out: Path | None, **options: Any
+) -> None:
     """Time replanning after five delays, a failed unit and a closed track, beside planning the whole day.
 
     With no CASE, the bundled case wings is used.
@@ -36,12 +40,13 @@ def command(sources: tuple[Path, ...], times: tuple[int, ...], seeds: int, out: 
         check_table_path(out)
     cases = list(map(read_case, sources or [examples()["wings"].path]))
     rows: list[Row] = []
+    clock = time.process_time if cpu else time.perf_counter
     with collecting(rows, out) as add:
         for case in cases:
-            day = whole_day(case, options)
+            day = whole_day(case, options, clock)
             _log(case.name, day.result.status, day.seconds)
             for now, seed in product(times, range(seeds)) if day.result.plan else ():
-                row = measure(case, day, now, seed, options)
+                row = measure(case, day, now, seed, options, clock)
                 _log(f"{case.name} at {row['now']}", row["status"], row["end_s"])
                 add(row)
     click.echo(f"{format_table(rows)}\n\n{LEGEND}")

@@ -82,7 +82,9 @@ def _with_only(case: Case, kept: Collection[Demand]) -> Case:
     """The case without its other demands."""
     dropped = {*_wishes(case), *_trains(case)}.difference(kept)
     gone = {trip.name for trip in case.trips if Demand("train", trip) in dropped}
-    never = max((trip.arrival for trip in case.trips), default=0)
+    # A blank `due` would mean the type's own limit.
+    latest = max((trip.arrival for trip in case.trips), default=0)
+    never = {kind.name: None if kind.hours_between is None else latest for kind in case.unit_types}
     return replace(
         case,
         trips=tuple(
@@ -91,7 +93,7 @@ def _with_only(case: Case, kept: Collection[Demand]) -> Case:
         ),
         closures=tuple(each for each in case.closures if Demand("closure", each) not in dropped),
         units=tuple(
-            replace(unit, due=never) if Demand("due", unit) in dropped else unit
+            replace(unit, due=never[unit.type]) if Demand("due", unit) in dropped else unit
             for unit in case.units
             if unit.trip not in gone
         ),
