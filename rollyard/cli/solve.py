@@ -49,6 +49,11 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
         result = solve(case, on_progress=on_progress, **options)
     for note in result.notes:
         click.echo(f"Note: {note}", err=True)
+    if result.status == "infeasible":
+        from rollyard.replanning.conflict import why_no_plan
+
+        if cause := why_no_plan(case, options["solver"], options["time_limit"]):
+            click.echo(f"Note: {cause}", err=True)
     if result.cost is None:
         click.echo(f"Status          {result.status}: there is no plan, and nothing was written")
         click.get_current_context().exit(1)

@@ -1,5 +1,6 @@
 """Finds a plan for the rest of the day, and keeps the old one where that will do."""
 
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -13,6 +14,9 @@ from rollyard.replanning.conflict import why_no_plan
 from rollyard.replanning.events import Event
 from rollyard.replanning.failures import ways_out, with_failure
 from rollyard.replanning.rest import Rest
+
+# A plan that stays in any case needs the solver only for a bound.
+SECONDS_FOR_A_BOUND = 10.0
 
 
 class Recovery:
@@ -38,6 +42,8 @@ class Recovery:
 
     def run(self, may_improve: bool) -> tuple[Case, Result]:
         """The case with its failures, and the result. Unless it `may_improve`, an old plan that is valid stays."""
+        if not may_improve and check_plan(self._rest.case, self._rest.plan).valid:
+            self._time_limit = min(SECONDS_FOR_A_BOUND, math.inf if self._time_limit is None else self._time_limit)
         case, result = self._at_first_exits()
         if result.status == "infeasible" and (cause := why_no_plan(case, self._solver, self._seconds_left())):
             return case, replace(result, notes=(cause,))
