@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from typing import Self
 
@@ -18,6 +19,7 @@ from milp.worker import Worker, WorkerDied
 
 # CBC is told to stop a little early, so that it can hand over its best solution before it is ended.
 SHARE_OF_TIME = 0.9
+SURELY_IN_TIME = 0.85
 # CBC has called a model infeasible whose optimum was a ten-millionth below the cutoff. So it is given a cutoff that is
 # higher by this share of the largest figure in the objective, and its answer is held against the true one here.
 CUTOFF_MARGIN = 1e-4
@@ -74,6 +76,9 @@ def _solve(model: Model, request: Request, seconds: float) -> Solution:
     if version("mip").startswith("1."):  # its CBC crashes on the simplest models
         raise EngineFailure(f"it needs python-mip 2, and this is {version('mip')}")
     cbc = mip.Model(solver_name=mip.CBC)
+    # The first use of a C function takes cffi's lock. If that use is the garbage collector's, freeing an earlier model
+    # while the lock is held, the process hangs for good.
+    _ = import_module("mip.cbc").cbclib.Cbc_deleteModel
     cbc.verbose, cbc.threads = 0, 1
     variables = [
         cbc.add_var(lb=lower, ub=upper, obj=cost, var_type=mip.INTEGER if integer else mip.CONTINUOUS)
@@ -97,21 +102,23 @@ def _solve(model: Model, request: Request, seconds: float) -> Solution:
     allowance = Budget(seconds * SHARE_OF_TIME)
     status = cbc.optimize(max_seconds=allowance.left)
     found = mip.OptimizationStatus
+    # When its time runs out within a linear programme, CBC takes that for infeasible. Its bound is then false, and so
+    # is any claim to have finished.
+    in_time = allowance.elapsed < SURELY_IN_TIME * seconds
     if status in (found.INFEASIBLE, found.INT_INFEASIBLE, found.CUTOFF):
-        # CBC can also say so when its preprocessing runs out of time.
-        return Solution("stopped") if allowance.spent else Solution("infeasible", bound=cutoff)
+        return Solution("infeasible", bound=cutoff) if in_time else Solution("stopped")
     if status in (found.NO_SOLUTION_FOUND, found.TRUNCATED):
         return Solution("stopped")
     if status not in (found.OPTIMAL, found.FEASIBLE):
         raise EngineFailure(status.name.lower())
     values = model.rounded(np.array([variable.x for variable in variables], dtype=float))
     objective = model.objective(values)
-    bound = min(objective, cutoff, cbc.objective_bound + model.offset if any(model.integer) else objective)
+    if status != found.OPTIMAL or not in_time:
+        return Solution("stopped", values, objective) if objective < cutoff else Solution("stopped")
+    bound = min(objective, cbc.objective_bound + model.offset if any(model.integer) else objective)
     if objective < cutoff:
-        return Solution("optimal" if status == found.OPTIMAL else "stopped", values, objective, bound)
-    if status == found.OPTIMAL and bound < cutoff and (request.gap or request.absolute_gap):
+        return Solution("optimal", values, objective, bound)
+    if bound < cutoff and (request.gap or request.absolute_gap):
         # A solution within the margin closed the gap, and says too little about those below the cutoff.
         return _solve(model, replace(request, gap=0.0, absolute_gap=0.0), allowance.left)
-    if status == found.OPTIMAL or bound >= cutoff:
-        return Solution("infeasible", bound=cutoff)
-    return Solution("stopped", bound=bound)
+    return Solution("infeasible", bound=cutoff)

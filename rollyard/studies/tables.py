@@ -105,4 +105,7 @@ def _variant(name: str, runs: Sequence[StudyRun]) -> Row:
 
 def _mean(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
-    return round(fmean(known), 4) if known else None
+    if not known:
+        return None
+    mean = fmean(known)
+    return round(mean, 4) if abs(mean) >= 1 else float(f"{mean:.5g}")

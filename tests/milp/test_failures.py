@@ -74,6 +74,14 @@ def test_no_status_of_cbc_gives_a_false_bound(monkeypatch, status):
     assert isinstance(answer, EngineFailure) or (answer.status, answer.bound) == ("stopped", -math.inf)
 
 
+@pytest.mark.parametrize(("status", "seconds"), [("FEASIBLE", 10), ("OPTIMAL", 0), ("INFEASIBLE", 0)])
+def test_a_cbc_that_ran_out_of_time_proves_nothing(monkeypatch, status, seconds):
+    optimize = mip.Model.optimize
+    monkeypatch.setattr(mip.Model, "optimize", lambda model, **_: optimize(model) and mip.OptimizationStatus[status])
+    answer = cbc._solve(knapsacks(0)[0], Request(Budget(), 0, 0, math.inf, None, False), seconds)
+    assert (answer.status, answer.bound) == ("stopped", -math.inf)
+
+
 def test_a_large_model_whose_process_dies_proves_nothing(monkeypatch):
     monkeypatch.setattr(apart, "LARGE_ENTRIES", 0)
     monkeypatch.setattr(Worker, "send", lambda worker, _: worker._process.kill())

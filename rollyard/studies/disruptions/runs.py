@@ -5,6 +5,7 @@ from random import Random
 from typing import Any
 
 from cases import Case, Plan, check_plan
+from cases.model.prices import denoised
 from rollyard.replanning.drawing import draw_delays, draw_failure, draw_now
 from rollyard.replanning.events import Event
 from rollyard.replanning.result import Replanning
@@ -111,7 +112,7 @@ def _recovery(found: Replanning) -> dict[str, Any]:
         return {}
     old_price, new_price = difference.costs["changes"]
     return {
-        "extra_cost": round(difference.extra_cost - (new_price - old_price), 2) + 0.0,
+        "extra_cost": denoised(difference.extra_cost - (new_price - old_price), beside=difference.old.cost),
         "changed": tuple(change.name for change in difference.of_kind("train")),
         "cancelled": found.cancelled,
         "changed_depots": tuple(dict.fromkeys(change.station for change in difference.of_kind("track"))),
