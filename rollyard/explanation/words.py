@@ -16,6 +16,8 @@ def paragraphs(found: Explanation) -> Iterator[Paragraph]:
     """Track order first, and then the other answers."""
     if found.result.plan is None:
         yield Paragraph(" ".join(["There is no plan to explain.", *found.result.notes]))
+    elif found.result.status in ("time_limit", "interrupted") and not any(found.result.plan.trains.values()):
+        yield Paragraph("The search ended before it had a plan that runs any trip. More time would tell more.")
     yield from _track_order(found)
     yield from found.answers
 

@@ -120,6 +120,7 @@ def test_without_time_nothing_is_claimed():
     assert found.with_order.low <= 360 <= found.with_order.high
     assert "between" in str(found) and "the true value lies in it" in str(found)
     assert "can be parked at every depot" not in str(found)
+    assert str(found).startswith("The search ended before it had a plan")
 
 
 def test_km_limits_are_kept_on_both_sides():
