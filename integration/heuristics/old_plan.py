@@ -15,27 +15,35 @@ from rsp.flow.model import FlowModel
 from rsp.flow.sifted import SiftedRelaxation
 from rsp.network.connections import NONE, Connection, Way
 from rsp.network.graph import Graph, Network
+from rsp.network.stops import Shape
 
 # In leg costs: what a first plan pays for a connection or a train that is not the old plan's.
 LOYALTY = 0.01
 DIVE_GAP = 2e-3
+# The least time for a relaxation or a dive from the old plan. If it stalls, the usual search takes over.
+WARM_SECONDS = 3.0
 
 
 def relax_from_start(part: Part, budget: Budget, may_plan: bool) -> Generator[None, None, Root]:
     """The part's relaxation. If there is an old plan and it `may_plan`, also a plan like that one."""
-    plan = part.options.start
-    old = _old_changes(part.network, plan) if plan and _is_dear_to_change(part.network) else None
-    if plan and may_plan and old is None:
-        mend(part, plan, budget)
+    plan, network = part.options.start, part.network
+    seconds = WARM_SECONDS + len(part.graph.legs) / 200
+    if plan and _suits_simplex(network):
+        old, time_slice = _old_changes(network, plan), budget.within(seconds)
+        root = relax(part, time_slice, old)
         yield
-    root = relax(part, budget, old)
+        if not time_slice.spent or budget.spent:
+            if may_plan:
+                assert isinstance(root.relaxation, SiftedRelaxation)
+                yield from mend_in_cores(part, root.relaxation, old, LOYALTY * network.leg_scale, budget)
+                mend(part, plan, budget.within(seconds))
+                yield
+            return root
+    if plan and may_plan:
+        mend(part, plan, budget.within(seconds))
+        yield
+    root = relax(part, budget)
     yield
-    if plan and may_plan and old is not None:
-        assert isinstance(root.relaxation, SiftedRelaxation)
-        yield from mend_in_cores(part, root.relaxation, old, LOYALTY * part.network.leg_scale, budget)
-        yield
-        mend(part, plan, budget)
-        yield
     return root
 
 
@@ -50,10 +58,13 @@ def mend(part: Part, plan: Plan, budget: Budget) -> None:
     dive(RestrictingSeparator(part, flow, budget), relaxation, DIVE_GAP, LOYALTY * network.leg_scale * ~same[offered])
 
 
-def _is_dear_to_change(network: Network) -> bool:
-    """That price removes the ties on which the simplex method stalls, so it needs few rounds from the old plan."""
-    case = network.case
-    return case.settings.cost_change >= network.leg_scale / 2 and any(trip.planned for trip in case.trips)
+def _suits_simplex(network: Network) -> bool:
+    """A high price of changes removes the ties on which the simplex method stalls, so it needs few rounds from the old
+    plan. Not so where trains both join and choose their turns: pricing the rear parts then takes very many.
+    """
+    case, graph = network.case, network.graph
+    is_dear = case.settings.cost_change >= network.leg_scale / 2 and any(trip.planned for trip in case.trips)
+    return is_dear and not ((graph.shape == Shape.JOIN).any() and graph.is_link.any())
 
 
 def _old_changes(network: Network, plan: Plan) -> Vector:
