@@ -160,8 +160,9 @@ class DepotSolvers:
                 f"The depot solver {self.name} never ran: the plan is from our heuristics, which use the search. "
                 "The published RFM has none."
             )
-        if self._undecided and not self.published:
-            yield f"The shunting MIP left {self._undecided:,} depot checks undecided. The search is far quicker."
+        # A few are normal: the check that is running when a slice of time ends is one.
+        if 2 * self._undecided > (checks := self._checks["mip"]) and not self.published:
+            yield f"The shunting MIP decided only {checks - self._undecided:,} of {checks:,} checks. Try the search."
 
     def _count(self, name: str, undecided: bool = False) -> None:
         with self._lock:

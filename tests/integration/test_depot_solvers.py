@@ -8,6 +8,8 @@ import pytest
 
 from cases import InputError, read_case
 from cases.examples import examples
+from cases.generate.starts import random_start
+from cases.generate.suburban import suburban_case
 from cases.model.case import Closure
 from integration.depots.solvers import DEPOT_SOLVERS, DepotSolvers, method_served, rules_beyond
 from milp import Budget
@@ -110,3 +112,10 @@ def test_a_study_keeps_to_its_depot_solvers(tmp_path):
         study(read_case(TINY), tmp_path, method="both", **options)
     with pytest.raises(InputError, match="serve the same method"):
         study(read_case(TINY), tmp_path, depot_solver=["bac1", "bap"], **options)
+
+
+def test_the_published_rfm_comes_to_its_end_on_a_day_of_trips():
+    case = random_start(suburban_case(lines=1, first_day="sat"), 1)
+    result, best = solve(case, method="rfm", published=True, gap=0.01), solve(case, gap=0).cost
+    assert (result.status, result.summary["cancelled"]) == ("heuristic", 0)
+    assert result.bound <= best <= result.cost <= 1.05 * best
