@@ -150,6 +150,12 @@ def unproved(budget: Budget) -> Status:
     return "interrupted" if budget.interrupted else "time_limit" if budget.spent else "heuristic"
 
 
+def unproved_by_engine(budget: Budget) -> Status:
+    """CBC, and any engine in a process of its own, stops up to a fifth early so as to hand over its answer."""
+    status = unproved(budget)
+    return "time_limit" if status == "heuristic" and budget.left < budget.elapsed / 3 else status
+
+
 def round_up(bound: float) -> int:
     """The least whole number of units that a solver's bound allows, its rounding errors forgiven."""
     return math.ceil(bound - 1e-4) if 0 < bound < math.inf else 0

@@ -1,6 +1,7 @@
 """BAC1 and BAC2: model (19)-(24), with its conflict rows given at once or as they are broken (section 4.2.1)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from milp.apart import solve_on_time
 from tap.exact.cliques import Cliques
 from tap.heuristics.local import greedy, repaired
 from tap.objective import Objective
-from tap.problem import TOLERANCE, Assignment, Effort, Places, Problem
+from tap.problem import TOLERANCE, Assignment, Effort, Places, Problem, unproved_by_engine
 from tap.room import peaks
 
 # A larger model takes gigabytes, and no engine gets through its first relaxation.
@@ -103,7 +104,8 @@ class AssignmentModel:
         solution = solve_on_time(
             self.model, solver, budget, absolute_gap=self.objective.gap, start=self._point(), separator=conflicts
         )
-        return self.result(solution, budget, bound)
+        found = self.result(solution, budget, bound)
+        return found if found.status == "optimal" else replace(found, status=unproved_by_engine(budget))
 
     def _cut_root(self, conflicts: "Conflicts", budget: Budget) -> float:
         """HiGHS and CBC show only integer points, so the relaxation is cut beforehand. Returns its bound."""

@@ -14,7 +14,7 @@ from tap.exact.master import MOST_STAYS, Master, Node
 from tap.exact.relaxation import Relaxation
 from tap.heuristics.local import greedy
 from tap.heuristics.swaps import count_swaps, swap_units
-from tap.problem import Assignment, Places, Problem, round_up, unproved
+from tap.problem import Assignment, Places, Problem, round_up, unproved_by_engine
 
 MENDING_ROUNDS = 4
 # Past this many, the master problem takes gigabytes and its first relaxation is out of reach.
@@ -34,7 +34,7 @@ def rematch(problem: Problem, budget: Budget, solver: str = "scip") -> Assignmen
         bound = max(bound, search.prove(solver))
     best = search.best
     unparked = max(best.bound, bound // search.penalty)
-    status = "optimal" if bound >= search.cost(best) else unproved(budget)
+    status = "optimal" if bound >= search.cost(best) else unproved_by_engine(budget)
     departures = _own_where_equal(problem, best.departures)
     changes = max(0, bound - best.unparked * search.penalty)
     return Assignment(status, best.tracks, departures, unparked, count_swaps(departures), changes_bound=changes)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import tap
-from milp import Budget, apart
+from milp import Budget, Solution, apart
 from tap import Problem, Stay
 from tap.exact import branch_and_cut, branch_and_price
 from tap.exact.branch_and_cut import AssignmentModel, ConflictCliques
@@ -109,6 +109,13 @@ def test_a_large_model_is_solved_in_a_process_that_ends_with_the_budget(monkeypa
     monkeypatch.setattr(apart, "serve", never_answers)
     found = tap.solve(FIGURE_7, Budget(0.2), "bac2")
     assert (found.status, found.unparked, found.bound) == ("time_limit", 1, 0)
+
+
+def test_an_engine_that_stops_a_little_early_has_met_the_time_limit(monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "solve_on_time", lambda *_, **__: Solution("stopped"))
+    budget = Budget(100)
+    budget.started -= 900
+    assert tap.solve(FIGURE_7, budget, "bac1").status == "time_limit"
 
 
 def never_answers(questions):
