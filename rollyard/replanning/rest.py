@@ -14,7 +14,7 @@ from rollyard.replanning.difference import chosen_turns
 from rollyard.replanning.events import Event
 from rollyard.replanning.playing import Moment
 from rollyard.replanning.timeline import Timeline
-from rollyard.replanning.upkeep import Bay, bay, with_limits_left
+from rollyard.replanning.upkeep import Bay, bay, vacated_bays, with_limits_left
 
 LATE = "late_min"
 """The column of a case's trips that says how late each arrives, over all replannings so far."""
@@ -79,15 +79,17 @@ class _Builder:
     def rest(self, cost_change: float, spares: bool) -> Rest:
         """The case, and the old plan for it."""
         old, trips = self._case, list(self._trips())
-        lengths = self._overfull
+        lengths, gone = self._overfull, vacated_bays(old, self._now)
         tracks = [replace(each, length_m=lengths.get((each.station, each.name), each.length_m)) for each in old.tracks]
+        tracks = [track for track in tracks if (track.station, track.name) not in gone]
+        closures = [closure for closure in self._closures() if (closure.station, closure.track) not in gone]
         slots = [slot for slot in old.workshop if slot.start - old.station(slot.station).shunt_seconds >= self._now]
         tables: dict[str, Any] = {
             "trips": trips,
             "units": [unit for unit in self._units() if spares or self._is_in_plan(unit)],
             "tracks": [*tracks, *(each.track for each in self._bays)],
             "workshop": [*(each.slot for each in self._bays), *slots],
-            "closures": [*self._closures(), *(closure for each in self._bays for closure in each.closures)],
+            "closures": [*closures, *(closure for each in self._bays for closure in each.closures)],
             "settings": replace(old.settings, cost_change=cost_change),
         }
         if self._has_begun:

@@ -76,7 +76,7 @@ class Bay(NamedTuple):
 
 def bay(case: Case, visit: Working, kind: UnitType, out: int) -> Bay:
     """`out` is the second, soon after now, at which this unit alone comes out."""
-    station, name = visit.origin, f"workshop {visit.name}"
+    station, name = visit.origin, _bay_name(visit.name)
     start = out + case.station(station).shunt_seconds
     last = max([visit.arrival, start, *(trip.arrival for trip in case.trips)])
     return Bay(
@@ -85,3 +85,14 @@ def bay(case: Case, visit: Working, kind: UnitType, out: int) -> Bay:
         WorkshopSlot(visit.name, station, start, max(visit.arrival, start + 1), (kind.name,)),
         Move(out, station, name, visit.units[0], "out", visit.name),
     )
+
+
+def vacated_bays(case: Case, now: int) -> set[tuple[str, str]]:
+    """The stations and tracks of an earlier replanning's bays, whose units have come out by now."""
+    begun = (slot for slot in case.workshop if slot.start - case.station(slot.station).shunt_seconds < now)
+    cleared = {(closure.station, closure.track) for closure in case.closures if closure.clear}
+    return cleared.intersection((slot.station, _bay_name(slot.name)) for slot in begun)
+
+
+def _bay_name(slot: str) -> str:
+    return f"workshop {slot}"

@@ -141,6 +141,9 @@ def test_a_unit_that_is_no_train_on_its_own_stays_in_the_workshop_until_its_visi
     left = rest("8:00", case=case, plan=plan)
     assert check_plan(left.case, left.plan).valid
     assert {trip: len(train) for trip, train in best_plan(left.case).trains.items()} == {"early": 0, "late": 2}
+    for now, tracks in ("8:00", 4), ("8:10", 4), ("9:10", 3):
+        left = rest(now, case=left.case, plan=left.plan)
+        assert check_plan(left.case, left.plan).valid and len(left.case.tracks) == tracks
 
 
 def test_a_workshop_visit_does_not_bring_a_failed_unit_back():
