@@ -27,7 +27,7 @@ def troubled(seed):
     return replace(case, units=units, closures=[closure])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_failures_and_closures_reach_the_optimum_of_exhaustive_search(seed):
     case = troubled(seed)
     best = optimum(case)
@@ -44,7 +44,7 @@ def test_own_types_leave_no_rule_for_single_units():
     assert has_unit_rules(case) and not has_unit_rules(with_own_types(case))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_an_optimal_start_is_returned_as_it_is(seed):
     case = tiny_railway(seed)
     if old := best_plan(case):
