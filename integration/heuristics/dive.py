@@ -1,90 +1,161 @@
-"""Finds a plan by rounding the relaxation, from the coarse choices to the fine ones."""
+"""Finds a plan by rounding the relaxation, a few trains at a time."""
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from integration.search.separation import DepotSeparator
+from integration.heuristics.restricting import RestrictingSeparator
 from milp import Row, Undecided, Vector
 from rsp.flow.model import FlowModel
 from rsp.flow.sifted import SiftedRelaxation
 from rsp.network.connections import NONE
 
-ROUNDS = 3000
-# The share of the legs in doubt that one round settles.
-BATCH = 0.1
-# What it first costs to go against a choice, and the rise that sends the relaxation for new changes, in leg costs.
-SURCHARGE, JUMP = 1.0, 0.2
 WHOLE = 1e-6
+# The relaxations are solved to within this gap, or until a round of pricing gains less than so many leg costs.
+GAP, GAIN = 1e-3, 0.3
+# A rise of so many leg costs sends the relaxation for new changes.
+JUMP = 0.25
+# The most that a surcharge grows, at one leg and at all.
+MOST_WEIGHT = 64
+
+
+class Style(NamedTuple):
+    """`surcharge` is in leg costs, and `batch` is the share of the trains in doubt that one round settles.
+
+    After `free_rounds` of one question, the legs that are not in doubt are held to their answers too, more each round.
+    Otherwise a fraction can wander from train to train for hundreds of rounds.
+    """
+
+    first_questions: tuple[str, ...]
+    surcharge: float
+    batch: float
+    free_rounds: int
+
+    @property
+    def is_broad(self) -> bool:
+        """Whether it asks coarse questions first, and the surest legs before the earliest."""
+        return bool(self.first_questions)
+
+
+FINE = Style((), 0.1, 0.15, 60)
+"""Chooses whole changes, from the morning on. It loses least where the relaxation is nearly integer."""
+BROAD = Style(("types", "connection", "numbers", "order"), 1.0, 0.2, 15)
+"""Suits a large relaxation that is fractional nearly everywhere."""
+HASTY = Style(("connection", "types", "numbers", "order"), 6.0, 0.25, 4)
+"""Dearer, but surer to end where depots are full: numbers of units give way to settled connections."""
+LOCKING_ROUNDS = 10
+# Of the trains in doubt beyond so many, a round settles most.
+MANY_TRAINS = 120
 
 
 class Choice:
-    """One question that is asked of every leg, such as how many units it has. Each change has an answer for one leg,
-    its group, or for NONE.
+    """One question that is asked of every leg. Each change has an answer for one leg or end of a leg, its group.
 
     A choice is a surcharge on the other answers. Unlike a fixing it gives way to a cut or to a much dearer day, and
     a leg that is then in doubt again gets another answer, with twice the surcharge.
     """
 
-    def __init__(self, groups: Vector, answers: Vector) -> None:
-        self._groups, self._answers = groups, answers
-        size = groups.max(initial=0) + 2
-        self._chosen, self._weight = np.full(size, NONE), np.zeros(size)
+    def __init__(self, groups: Vector, answers: Vector, style: Style, times: Vector) -> None:
+        self._groups, self._answers, self._style, self._times = groups, answers, style, times
+        # An extra last entry is for the changes that have no group.
+        self._chosen, self._weight = np.full(len(times) + 1, NONE), np.zeros(len(times) + 1)
+        self._late_rounds = -style.free_rounds
 
     @property
     def surcharge(self) -> Vector:
-        """For each change, in units of the first."""
-        return np.asarray(self._weight[self._groups] * (self._answers != self._chosen[self._groups]))
+        """For each change, in leg costs."""
+        impatience = min(1.3 ** min(max(0, self._late_rounds - LOCKING_ROUNDS), 100), MOST_WEIGHT)
+        against = self._answers != self._chosen[self._groups]
+        return np.asarray(self._style.surcharge * impatience * self._weight[self._groups] * against)
 
-    def settle(self, shares: Vector, batch: float) -> bool:
-        """Chooses for the surest of the legs in doubt. False if there are none."""
-        used = np.flatnonzero(shares > WHOLE)
-        pairs, place = np.unique(np.c_[self._groups[used], self._answers[used]], axis=0, return_inverse=True)
-        share, (group, answer) = np.bincount(place.ravel(), shares[used]), pairs.T
-        doubtful = np.flatnonzero((share < 1 - 10 * WHOLE) & (answer != self._chosen[group]))
-        doubtful = doubtful[group[doubtful] != NONE]
-        order = doubtful[np.argsort(-share[doubtful].round(6), kind="stable")]
-        best = order[np.sort(np.unique(group[order], return_index=True)[1])]
-        best = best[: 1 + int(batch * len(best))]
-        self._chosen[group[best]] = answer[best]
-        self._weight[group[best]] = np.maximum(1, 2 * self._weight[group[best]])
-        return bool(len(best))
+    def settle(self, shares: Vector, trains: Vector) -> bool:
+        """Chooses for some groups in doubt, one in a train, since two could contradict each other. False if none is."""
+        used = np.flatnonzero((shares > WHOLE) & (self._groups != NONE))
+        width = int(self._answers.max(initial=0)) + 1
+        pairs, place = np.unique(self._groups[used].astype(np.int64) * width + self._answers[used], return_inverse=True)
+        share, (group, answer) = np.bincount(place, shares[used]).round(6), np.divmod(pairs, width)
+        is_sure, train = share >= 1 - 10 * WHOLE, trains[group % len(trains)]
+        doubtful = np.flatnonzero(~is_sure & (answer != self._chosen[group]))
+        if not len(doubtful):
+            return False
+        order = doubtful[np.lexsort((-share[doubtful], self._times[group[doubtful]] * (not self._style.is_broad)))]
+        best = order[np.sort(np.unique(train[order], return_index=True)[1])]
+        best = best[: 1 + max(int(self._style.batch * len(best)), (len(best) - MANY_TRAINS) * 2 // 3)]
+        self._late_rounds += 1
+        locked = np.flatnonzero(is_sure & (train % LOCKING_ROUNDS < self._late_rounds))
+        for some, factor in (locked, 1), (best, 2):
+            self._chosen[group[some]] = answer[some]
+            self._weight[group[some]] = np.clip(factor * self._weight[group[some]], 1, MOST_WEIGHT)
+        return True
 
 
-def dive(separator: DepotSeparator, relaxation: SiftedRelaxation, gap: float, nudges: Vector) -> None:
-    """Offers its plan to the separator's part. It leaves surcharges and the separator's rows in the relaxation."""
-    flow, budget, scale = relaxation.flow, separator.budget, relaxation.flow.network.leg_scale
-    choices, priced_at = _choices(flow), -math.inf
+def dive(
+    separator: RestrictingSeparator,
+    relaxation: SiftedRelaxation,
+    nudges: Vector,
+    style: Style = FINE,
+    rounds: int = 1000,
+    bans: float = math.inf,
+) -> None:
+    """Offers its plan to the separator's part, or gives up after so many rounds or failures to park.
+
+    It leaves surcharges and the separator's rows in the relaxation.
+    """
+    flow, scale, priced_at = relaxation.flow, relaxation.flow.network.leg_scale, -math.inf
+    choices = _choices(flow, style)
     relaxation.surcharge(nudges, drop=False)
-    for _ in range(ROUNDS):
-        if not relaxation.solve(budget, gap, enough=priced_at + JUMP * scale):
+    for _ in range(rounds):
+        if not relaxation.solve(separator.budget, GAP, priced_at + JUMP * scale, GAIN * scale):
             return
-        if relaxation.objective > priced_at + JUMP * scale:
+        if not priced_at <= relaxation.objective <= priced_at + JUMP * scale:
             priced_at = relaxation.objective
         point = relaxation.values
-        shares = point[: len(flow.changes)]
-        rows = list(separator.at_fractional(point))
-        if not rows and any(choice.settle(shares, BATCH) for choice in choices):
-            relaxation.surcharge(nudges + SURCHARGE * scale * sum(choice.surcharge for choice in choices))
+        if separator.part.planned and flow.model.objective(point) > separator.part.cost:
+            return
+        shares, rows = point[: len(nudges)], list(separator.at_fractional(point))
+        trains = likely_trains(flow, shares)
+        if not rows and any(choice.settle(shares, trains) for choice in choices):
+            relaxation.surcharge(nudges + scale * sum(choice.surcharge for choice in choices), drop=style.is_broad)
             continue
         with suppress(Undecided):
             rows = rows or _whole_starts(flow, point) or list(separator.at_integer(flow.model.rounded(point)))
-        if not rows:
+        if not rows or separator.ban_count > bans:
             return
         relaxation.add_rows(rows)
 
 
-def _choices(flow: FlowModel) -> list[Choice]:
-    """A leg's types, how many of each, where its train comes from, their order, the change, and where it goes in."""
-    changes, counts = flow.changes, flow.network.compositions.counts
+def likely_trains(flow: FlowModel, shares: Vector) -> Vector:
+    """For each leg, the first leg of the train that most likely runs it."""
+    graph = flow.graph
+    by_connection = np.bincount(flow.changes.connection, shares, len(graph.connections))
+    return graph.trains(np.flatnonzero(by_connection > 0.3))
+
+
+def _choices(flow: FlowModel, style: Style) -> list[Choice]:
+    """In the order in which they are settled. The changes into a depot are grouped by the end of their leg."""
+    graph, changes, counts = flow.graph, flow.changes, flow.network.compositions.counts
+    ends, times = (
+        np.where(flow.after == NONE, len(graph.legs) + flow.before, flow.after),
+        np.r_[graph.departure, graph.arrival],
+    )
 
     def alike(rows: Vector) -> Vector:
         return np.asarray(np.unique(rows, axis=0, return_inverse=True)[1].ravel()[changes.leaving])
 
-    questions = alike(counts > 0), alike(counts), changes.connection, changes.leaving, changes.number
-    choices = [Choice(flow.after, answers) for answers in questions]
-    return [*choices, Choice(np.where(flow.after == NONE, flow.before, NONE), changes.number)]
+    questions = {
+        "types": (flow.after, alike(counts > 0)),
+        "connection": (ends, changes.connection),
+        "numbers": (flow.after, alike(counts)),
+        "order": (flow.after, changes.leaving),
+        "change": (flow.after, changes.number),
+        "end": (ends, changes.number),
+    }
+    # Once types and connections are held, the numbers of units must stay free to make up for them.
+    patient = style._replace(free_rounds=FINE.free_rounds)
+    asked = (*style.first_questions, "change", "end")
+    return [Choice(*questions[name], style if name in ("types", "connection") else patient, times) for name in asked]
 
 
 def _whole_starts(flow: FlowModel, point: Vector) -> list[Row]:

@@ -7,7 +7,7 @@ from rsp.flow.smoothed import SmoothedRelaxation
 from rsp.network.connections import NONE, Way
 
 # Each round settles the legs whose likeliest way on has this share, and so many of the others.
-SURE, QUOTA = 0.98, 0.06
+SURE, QUOTA = 0.98, 0.12
 LEAST_PER_ROUND = 3
 NEWTON_STEPS, DECREMENT = 6, 0.01
 

@@ -19,7 +19,6 @@ from rsp.network.stops import Shape
 
 # In leg costs: what a first plan pays for a connection or a train that is not the old plan's.
 LOYALTY = 0.01
-DIVE_GAP = 2e-3
 # The least time for a relaxation or a dive from the old plan. If it stalls, the usual search takes over.
 WARM_SECONDS = 3.0
 
@@ -55,7 +54,7 @@ def mend(part: Part, plan: Plan, budget: Budget) -> None:
     offered = (old | ~graph.is_link | ~entered | ~left)[changes.connection]
     flow = FlowModel(network, changes[offered])
     relaxation = SiftedRelaxation(flow, same[offered])
-    dive(RestrictingSeparator(part, flow, budget), relaxation, DIVE_GAP, LOYALTY * network.leg_scale * ~same[offered])
+    dive(RestrictingSeparator(part, flow, budget), relaxation, LOYALTY * network.leg_scale * ~same[offered])
 
 
 def _suits_simplex(network: Network) -> bool:

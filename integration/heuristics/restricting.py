@@ -14,14 +14,14 @@ from rsp.flow.inventory import Inventory
 from rsp.flow.model import FlowModel
 from tusp.depot import Verdict
 
-# Seconds for one depot check.
-PATIENCE = 0.1
+# Seconds for one depot check, and a second more for so many legs.
+PATIENCE, LEGS_A_SECOND = 0.05, 1500
 # A first row names the failing move and so many before it. Each failure at the same move takes one off.
 COMPANIONS = 3
 # Stints at fault that get a row in one round.
 STINTS_PER_ROUND = 3
 # After so many schedules without units, and one more for each workshop slot, a heuristic gives up.
-TRIES_FOR_UNITS = 4
+TRIES_FOR_UNITS = 8
 
 
 class RestrictingSeparator(DepotSeparator):
@@ -30,9 +30,14 @@ class RestrictingSeparator(DepotSeparator):
     """
 
     def __init__(self, part: Part, flow: FlowModel, budget: Budget, seed: int = 0) -> None:
-        super().__init__(part, flow, budget, PATIENCE)
+        super().__init__(part, flow, budget, PATIENCE + len(flow.graph.legs) / LEGS_A_SECOND)
         self.set_aside, self._tries = True, 0
         self._failures, self._random = Counter[tuple[int, int]](), random.Random(seed)
+
+    @property
+    def ban_count(self) -> int:
+        """How often a depot has failed."""
+        return self._failures.total()
 
     def against_parking(self, depot: int, demands: Demands, verdict: Verdict) -> list[Row]:
         check, inventory = self.part.checks[depot], self.flow.inventories[depot]
@@ -51,20 +56,30 @@ class RestrictingSeparator(DepotSeparator):
         return [_not_together(inventory, {each: demands.blocks[each] for each in (moment, *companions)})]
 
     def against_units(self, point: Vector, chosen: Vector, outcome: Outcome) -> list[Row]:
-        """Asks for one more workshop visit of each type at fault. If there is none to be had, breaks up the stints."""
+        """Asks for more workshop visits before the faults. If there are none to be had, breaks up the stints."""
         self._tries += 1
         if self._tries > TRIES_FOR_UNITS + len(self.part.network.case.workshop):
             raise Undecided
         rows = []
-        for kind in {stint.kind for stint in outcome.faulty} & self.flow.upkeep.keys():
-            visits = self.flow.upkeep[kind]
-            slots = np.unique(self.flow.after[visits])
-            if len(np.setdiff1d(slots, self.flow.after[chosen][self.flow.changes.leaving[chosen] > 0])):
-                rows.append(Row(visits, np.ones(len(visits)), lower=round(point[visits].sum()) + 1))
+        for kind in sorted({stint.kind for stint in outcome.faulty} & self.flow.upkeep.keys()):
+            times = sorted(stint.arrival for stint in outcome.faulty if stint.kind == kind)
+            rows += self._more_visits(point, self.flow.upkeep[kind], times)
         for stint in () if rows else outcome.faulty[:STINTS_PER_ROUND]:
             own = chosen[stint.changes]
             rows.append(Row(own, np.ones(len(own)), upper=len(own) - 1))
         return rows or super().against_units(point, chosen, outcome)
+
+    def _more_visits(self, point: Vector, visits: Vector, faults: list[float]) -> list[Row]:
+        """One more before the first fault, and another before the middle one, as far as slots are free by then."""
+        graph, legs, rows = self.flow.graph, self.flow.after[visits], []
+        taken = self.flow.after[(point[: len(self.flow.changes)] > 0.5) & (self.flow.changes.leaving > 0)]
+        free = np.sort(graph.arrival[np.setdiff1d(legs, taken)])
+        if self.flow.network.case.settings.repeat_h:
+            faults = [np.inf]
+        for more, time in enumerate(sorted({faults[0], faults[len(faults) // 2]})[: len(free)], 1):
+            early = visits[graph.arrival[legs] <= max(time, free[more - 1])]
+            rows.append(Row(early, np.ones(len(early)), lower=round(point[early].sum()) + more))
+        return rows
 
 
 def _not_together(inventory: Inventory, blocks: dict[int, int]) -> Row:

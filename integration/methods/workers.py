@@ -20,7 +20,7 @@ class _Task:
 
     @property
     def is_ready(self) -> bool:
-        return not self.ended and not self.part.finished and (self.is_main or self.part.planned)
+        return not self.ended and not self.part.finished
 
     def step(self, budget: Budget) -> None:
         started = budget.elapsed

@@ -17,7 +17,7 @@ from tusp.depot import TOLERANCE, Place
 
 # Each pass cools through these temperatures, in km, with so many steps for each event at each.
 HEATS = (100.0, 50.0, 25.0, 12.0, 6.0, 2.0)
-STEPS = 25
+STEPS = 60
 # Steps times events between two looks at the budget.
 SLICE = 20_000_000
 

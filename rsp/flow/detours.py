@@ -152,5 +152,5 @@ def smallest(detours: Vector, count: float) -> float:
     """A reach that takes in at least this many of the detours, and all that tie with them."""
     if not len(detours):
         return 0.0
-    rank = min(int(count), len(detours) - 1)
+    rank = int(min(count, len(detours) - 1))
     return float(np.partition(detours, rank)[rank]) + 1e-6

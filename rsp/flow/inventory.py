@@ -92,6 +92,15 @@ class Inventory:
             model.add_row([start, *(own[kind] for own in shut_in.values())], [1] + [-1] * len(idle), lower=given[kind])
         return shut_in
 
+    def add_limits(self, model: Model, places: Vector) -> None:
+        """Rows that keep the stock of each type within its places, at its highest in each stage."""
+        traffic, stocks = self.traffic, self.columns[: max(1, len(self.columns) - 1)]
+        rows = np.array(model.add_empty_rows(stocks.size, upper=np.tile(places, len(stocks)))).reshape(stocks.shape)
+        model.add_entries(rows, stocks, 1.0)
+        entry, kind = np.nonzero(traffic.units * (traffic.sign > 0)[:, None])
+        stage = np.searchsorted(self._stage_edge, entry, side="right") - 1
+        model.add_entries(rows[stage, kind], traffic.change[entry], traffic.units[entry, kind])
+
     def add_spare_steps(self, model: Model) -> None:
         """Adds `at_least[u][k]`, a binary that is 1 if more than k spares of type u start here. Cuts name it."""
         for kind, most in enumerate(self.most_spares):

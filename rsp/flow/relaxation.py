@@ -21,12 +21,18 @@ class Relaxation:
     def __init__(self, flow: FlowModel) -> None:
         self.flow, self.paths = flow, Detours(flow)
         self.bound = -math.inf
-        self._excess = np.zeros(len(flow.changes))
+        # Reduced costs that are never negative, and add up along a train's day.
+        self.excess = np.zeros(len(flow.changes))
 
     @cached_property
     def detours(self) -> Vector:
         """Under the duals of the best bound."""
-        return self.paths.through(self._excess)[0]
+        return self.paths.through(self.excess)[0]
+
+    @property
+    def shares(self) -> Vector:
+        """Of each change, in the last solution."""
+        raise NotImplementedError
 
     @property
     def promise(self) -> Vector:
@@ -52,7 +58,7 @@ class Relaxation:
 
     def _prove(self, constant: float, priced: Priced) -> None:
         if (bound := constant + priced.least) >= self.bound - 1e-9 * abs(bound) and bound < BARRED / 2:
-            self.bound, self._excess = bound, priced.excess
+            self.bound, self.excess = bound, priced.excess
             vars(self).pop("detours", None)
 
 
@@ -61,8 +67,14 @@ def most_promising(flow: FlowModel, promise: Vector, count: int, among: Vector |
     candidates = np.arange(len(promise)) if among is None else np.flatnonzero(among)
     after = flow.after[candidates]
     group = np.where(after == NONE, -1 - flow.before[candidates], after)
-    order = np.lexsort((promise[candidates], group))
-    rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
     chosen = np.zeros(len(promise), dtype=bool)
-    chosen[candidates[order[rank < np.where(group[order] < 0, (count + 1) // 2, count)]]] = True
+    chosen[candidates] = lowest(group, promise[candidates], np.where(group < 0, (count + 1) // 2, count))
     return chosen
+
+
+def lowest(groups: Vector, scores: Vector, count: Vector | int) -> Vector:
+    """A mask of the `count` lowest scores in each group."""
+    order = np.lexsort((scores, groups))
+    rank = np.empty(len(order), dtype=int)
+    rank[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+    return np.asarray(rank < count)

@@ -13,11 +13,11 @@ from rsp.flow.relaxation import Relaxation
 from rsp.network.connections import NONE
 
 # A model with no more changes is held whole.
-FEW_CHANGES = 3000
-# Changes per leg that a round adds, besides the best day through each leg.
-ADDED_PER_ROUND = 0.3
-# The first price of a loan in leg costs, and its growth.
-FIRST_LOAN, LOAN_GROWTH = 6.0, 3.0
+FEW_CHANGES = 1000
+# Changes per leg that are held at first, and that a round adds, besides the best day through each leg.
+FIRST_HELD, ADDED_PER_ROUND = 1.5, 0.3
+# The first price of a loan in leg costs, without and with changes to begin from, and its growth.
+FIRST_LOAN, LATER_LOAN, LOAN_GROWTH = 0.5, 6.0, 3.0
 
 
 class SiftedRelaxation(Relaxation):
@@ -35,7 +35,7 @@ class SiftedRelaxation(Relaxation):
             flow.network.leg_costs[:-1, 1:].min(axis=1, initial=math.inf), flow.changes.cost[:legs]
         )
         self._joining = np.zeros(len(self.paths.joining))
-        self._loan_cost = FIRST_LOAN * flow.network.leg_scale
+        self._loan_cost = (FIRST_LOAN if first is None else LATER_LOAN) * flow.network.leg_scale
         self._model = model = flow.model.copy()
         np.frombuffer(model.upper)[:changes] = math.inf
         np.frombuffer(model.cost)[:legs] = self._cancel_costs()
@@ -51,6 +51,10 @@ class SiftedRelaxation(Relaxation):
     def values(self) -> Vector:
         """Of the flow model's columns, after the last solve."""
         return self._values[: self.flow.model.column_count]
+
+    @property
+    def shares(self) -> Vector:
+        return self._values[: len(self.flow.changes)]
 
     @property
     def borrows(self) -> bool:
@@ -75,14 +79,16 @@ class SiftedRelaxation(Relaxation):
         self._surcharge, self.bound = extra, -math.inf
         self._set_costs()
 
-    def solve(self, budget: Budget, gap: float = 0.0, enough: float = math.inf) -> bool:
+    def solve(self, budget: Budget, gap: float = 0.0, enough: float = math.inf, gain: float = 0.0) -> bool:
         """To within this gap, or until the objective is below `enough` where that is finite.
 
-        False if the budget ran out first, or if the bound shows that there is no plan.
+        It also stops once a round gains less than `gain`. False if the budget ran out first, or if there is no plan.
         """
+        last = math.inf
         while self.solve_held(budget):
-            if self.objective <= enough < math.inf and not self.borrows:
+            if (self.objective <= enough < math.inf or last - self.objective < gain) and not self.borrows:
                 return True
+            last = self.objective if gain else last
             new = self._price()
             if self.bound > self.flow.network.ceiling:
                 return False
@@ -131,7 +137,10 @@ class SiftedRelaxation(Relaxation):
         priced = paths.price(paths.with_tolls(prices), self._joining)
         through = paths.through(priced.reduced)[0]
         through[flow.cancelling[flow.cancelling != NONE]] = BARRED
-        return paths.whole_days(paths.best_into_each_leg(through), priced.reduced, through)
+        detours = paths.through(priced.excess)[0]
+        near = detours <= smallest(detours, FIRST_HELD * len(self._least))
+        near &= near.sum() < 2 * FIRST_HELD * len(self._least)
+        return paths.whole_days(paths.best_into_each_leg(through) | near, priced.reduced, through)
 
     def _cancel_costs(self) -> Vector:
         return np.asarray(np.minimum(self.flow.changes.cost[: len(self._least)], self._least + self._loan_cost))

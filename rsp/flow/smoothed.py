@@ -54,7 +54,6 @@ class SmoothedRelaxation(Relaxation):
 
     @property
     def shares(self) -> Vector:
-        """Of each change."""
         return self._form.by_change(self._at.flow)
 
     @property

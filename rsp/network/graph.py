@@ -108,6 +108,16 @@ class Graph:
         """Whether each connection is a turn or a transfer: a choice of the next trip."""
         return np.isin(self.way, (Way.TURN, Way.TRANSFER))
 
+    def trains(self, connections: Vector) -> Vector:
+        """For each leg, the first leg of the train that these connections bring to it."""
+        first = list(range(len(self.legs)))
+        linked = connections[(self.before[connections] != NONE) & (self.after[connections] != NONE)]
+        for before, after, rear in sorted(
+            zip(*(legs[linked].tolist() for legs in (self.before, self.after, self.rear)))
+        ):
+            first[after] = first[after if rear == NONE else rear] = first[before]
+        return np.array(first, dtype=int)
+
     def count(self, units: Iterable[Unit]) -> Vector:
         """How many of these units are of each type."""
         kinds = np.array([self.type_number[unit.type] for unit in units], dtype=np.int64)

@@ -18,6 +18,8 @@ from cases.model import columns
 
 # Units that still run trips multiply the trains, so only so many are told apart.
 MOST_RUNNING = 4
+# In a case of so few trips, itineraries keep km limits sooner than more types do.
+FEW_TRIPS = 60
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class OwnType(UnitType, columns=columns.UNIT_TYPES):
 
     usual: str = ""
     are_spent: bool = False
+    are_nearly_spent: bool = False
 
 
 def usual_name(kind: UnitType) -> str:
@@ -38,8 +41,15 @@ def spent_types(case: Case) -> set[str]:
     return {kind.name for kind in case.unit_types if isinstance(kind, OwnType) and kind.are_spent}
 
 
+def nearly_spent_types(case: Case) -> list[int]:
+    """The numbers of the own types whose units have few km left."""
+    return [n for n, kind in enumerate(case.unit_types) if isinstance(kind, OwnType) and kind.are_nearly_spent]
+
+
 def with_own_types(case: Case, running: bool = True) -> Case:
-    """One for the spent units of each type. With `running`, also one for each unit that is pinned or falls due."""
+    """One for the spent units of each type. With `running`, also one for each unit that is pinned or falls due, and
+    one for the units of each type that have few km left: the flow model then keeps their km as a whole.
+    """
     if case.settings.repeat_h is not None:
         return case
     groups: dict[tuple[str, str | None], list[Unit]] = defaultdict(list)
@@ -51,13 +61,16 @@ def with_own_types(case: Case, running: bool = True) -> Case:
     wanted = {unit.name for unit in falling_due} | {name for trip in case.trips for name in trip.fixed_units}
     if running and len(wanted - spent) <= MOST_RUNNING:
         groups |= {(unit.type, unit.name): [unit] for unit in case.units if unit.name in wanted - spent}
+    for unit in _nearly_spent(case) if running else ():
+        if unit.name not in wanted:
+            groups[unit.type, ""].append(unit)
     if not groups:
         return case
     kinds = {kind.name: kind for kind in case.unit_types}
     names = (name for n in count(1) if (name := f"own type {n}") not in kinds)
     own: dict[Unit, OwnType] = {}
     for (usual, alone), units in groups.items():
-        kind = OwnType(**vars(kinds[usual]), usual=usual, are_spent=alone is None)
+        kind = OwnType(**vars(kinds[usual]), usual=usual, are_spent=alone is None, are_nearly_spent=alone == "")
         # The trips' lists of types keep its `due` from now on.
         kind = replace(kind, name=next(names), hours_between=None if units[0] in falling_due else kind.hours_between)
         own |= dict.fromkeys(units, kind)
@@ -70,6 +83,15 @@ def _falling_due(case: Case) -> Iterator[Unit]:
     for kind in case.unit_types:
         if kind.hours_between == 0 or not any(not slot.types or kind.name in slot.types for slot in case.workshop):
             yield from (unit for unit in case.units if unit.type == kind.name and _due(unit) < latest)
+
+
+def _nearly_spent(case: Case) -> list[Unit]:
+    """Units with far fewer km left than a usual unit drives, where they are few and no workshop takes them."""
+    if len(case.trips) <= FEW_TRIPS or case.workshop or not case.units:
+        return []
+    usual = sum(trip.km for trip in case.trips) / len(case.units)
+    short = [unit for unit in case.units if unit.km_left is not None and unit.km_left < usual]
+    return short if 2 * len(short) < len(case.units) else []
 
 
 def _due(unit: Unit) -> float:
