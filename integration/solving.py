@@ -34,6 +34,7 @@ def solve(
     start: Plan | None = None,
     depot_solver: str | None = None,
     swap: bool = True,
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Result:
     """The cheapest plan to within `gap`, or the best found when the time limit or Ctrl-C ends the search.
 
@@ -43,10 +44,11 @@ def solve(
     its turns, empty runs, units and tracks are kept as far as the gap allows.
 
     `depot_solver` is "search" or "mip" for RLM, and "fast", "bac1", "bac2" or "bap" for RFM; it chooses the method if
-    none is named. `swap` lets RFM repair a depot by unit swaps.
+    none is named. `swap` lets RFM repair a depot by unit swaps. `on_plan` gets each better plan of a long search,
+    checked, and at most one every few seconds.
     """
     search = (method, solver, gap, time_limit, published, ignore_parking, threads, on_progress, start)
-    return solve_run(case, *search, depot_solver, swap, own_types=not published and not ignore_parking)[0]
+    return solve_run(case, *search, depot_solver, swap, on_plan, own_types=not published and not ignore_parking)[0]
 
 
 def solve_run(
@@ -62,6 +64,7 @@ def solve_run(
     start: Plan | None = None,
     depot_solver: str | None = None,
     swap: bool = True,
+    on_plan: Callable[[Plan], None] | None = None,
     own_types: bool = False,
 ) -> "tuple[Result, Run]":
     """`solve`, and also the run, whose parts hold the schedules. With `own_types`, single units may get one."""
@@ -86,7 +89,7 @@ def solve_run(
         run = Run(case, part, options, budget, retyped)
         # RFM's tree is our own, and its linear programmes are HiGHS's.
         engine = solver if method == "rlm" else "highs"
-        result = run.solve(threads or cores(), on_progress, method=method, solver=engine, published=published)
+        result = run.solve(threads or cores(), on_progress, on_plan, method=method, solver=engine, published=published)
     if not ignore_parking:
         notes = (*notes, *depots.notes(case))
     return replace(result, notes=(*notes, *result.notes)), run

@@ -28,6 +28,8 @@ FIRST_PLAN_GAP = 0.02
 # Placing the starting units may overrun a time limit by this much, since without them there is no plan at all.
 START_SECONDS = 2.0
 TIDY_SECONDS = 2.0
+# The least time before and between drafts, and the most of the time that they may take.
+DRAFT_SECONDS, DRAFT_SHARE = 3.0, 0.03
 
 
 class Run:
@@ -42,8 +44,15 @@ class Run:
         options = replace(options, tolerance=TOLERANCE_USED * CENT * self.scale / len(self.cases))
         self.parts = [method(with_prices_times(part, self.scale), options) for part in self.cases]
         self._first_plan: dict[str, float] = {}
+        self._draft_cost, self._next_draft = float("inf"), DRAFT_SECONDS
 
-    def solve(self, threads: int, on_progress: Callable[[Progress], None] | None, **facts: Any) -> Result:
+    def solve(
+        self,
+        threads: int,
+        on_progress: Callable[[Progress], None] | None,
+        on_plan: Callable[[Plan], None] | None,
+        **facts: Any,
+    ) -> Result:
         """`facts` go into the summary."""
         for part in self.parts:
             grace = Budget(START_SECONDS) if self.budget.left < START_SECONDS else self.budget
@@ -63,6 +72,8 @@ class Run:
                 return True
             if not self._first_plan and self.options.parking and (progress.gap or 0) <= FIRST_PLAN_GAP:
                 self._note_plan(self._checked(self._schedules())[1].cost)
+            if on_plan and self.options.parking:
+                self._draft(progress.cost, on_plan, facts)
             return False
 
         work(self.parts, threads, self.budget, enough)
@@ -89,6 +100,19 @@ class Run:
         first = {"first_plan_seconds": round(self.budget.elapsed, 3), "first_plan_cost": denoised(cost)}
         self._first_plan = self._first_plan or first
 
+    def _draft(self, cost: float, on_plan: Callable[[Plan], None], facts: dict[str, Any]) -> None:
+        """Hands out the best plan, if it is new and due, as it would be written were the search stopped now."""
+        if cost < self._draft_cost and (started := self.budget.elapsed) >= self._next_draft:
+            plan, audit = self._checked(self._schedules())
+            summary = self._summary(audit.costs, audit.units, len(audit.cancelled)) | facts | {"status": "interrupted"}
+            on_plan(self._completed(plan, summary))
+            pause = max(DRAFT_SECONDS, (self.budget.elapsed - started) / DRAFT_SHARE)
+            self._draft_cost, self._next_draft = cost, self.budget.elapsed + pause
+
+    def _completed(self, plan: Plan, summary: dict[str, Any]) -> Plan:
+        steps, duties = itineraries(self.case, plan), rotations(self.case, plan)
+        return replace(plan, summary=summary, itineraries=steps, rotations=duties)
+
     def _schedules(self) -> list[Schedule]:
         return [part.best for part in self.parts if part.best]
 
@@ -114,8 +138,7 @@ class Run:
         self._note_plan(audit.cost)
         summary = self._summary(audit.costs, audit.units, len(audit.cancelled))
         summary |= facts | self._first_plan | {"tidy": {when: dict(count) for when, count in counts.items()}}
-        plan = replace(plan, summary=summary, itineraries=itineraries(self.case, plan))
-        plan = replace(plan, rotations=rotations(self.case, plan))
+        plan = self._completed(plan, summary)
         return Result(summary["status"], summary["cost"], summary["bound"], plan, audit, summary)
 
     def _most_like(self, old: Plan) -> tuple[Plan, Audit]:

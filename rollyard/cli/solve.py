@@ -9,7 +9,7 @@ import cases
 from cases.io.pages import is_our_page, page_of
 from cases.io.replacement import Replacement
 from cases.io.results import check_destination, write_summary
-from integration.result import Progress
+from integration.result import Progress, Result
 from integration.solving import METHODS, solve
 from rollyard.cli.options import PATH, depot_solver_options, gap_option, solver_option, time_limit_option
 from rollyard.cli.progress import status_line
@@ -28,7 +28,7 @@ from rollyard.outcome import describe
 @time_limit_option()
 @click.option("--published", is_flag=True, help="Run the method as the paper states it, without our additions.")
 @click.option("--ignore-parking", is_flag=True, help="Keep only each depot's total length; write only a summary.")
-@click.option("--threads", type=click.IntRange(1), help="Parts of the network to solve at once.  [default: all cores]")
+@click.option("--threads", type=click.IntRange(1), help="Cores to use.  [default: all cores]")
 @click.option(
     "--report",
     is_flag=False,
@@ -45,21 +45,13 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
         raise click.UsageError("--ignore-parking makes no plan, so there is nothing for --report to draw.")
     case, page = cases.read_case(source), report_path(report, out)
     check_destination(out)
-    with status_line("Building the model", progress_words) as on_progress:
-        result = solve(case, on_progress=on_progress, **options)
-    for note in result.notes:
-        click.echo(f"Note: {note}", err=True)
-    if result.status == "infeasible":
-        from rollyard.replanning.conflict import why_no_plan
-
-        if cause := why_no_plan(case, options["solver"], options["time_limit"]):
-            click.echo(f"Note: {cause}", err=True)
-    if result.cost is None:
-        click.echo(f"Status          {result.status}: there is no plan, and nothing was written")
-        click.get_current_context().exit(1)
-    if result.status not in ("optimal", "within_gap") and result.summary["cancelled"] == len(case.trips) > 0:
-        click.echo("Note: the search ended before it had a plan that runs any trip.", err=True)
     with Replacement(out) as replacement:
+        with status_line("Building the model", progress_words) as on_progress:
+            result = solve(case, on_progress=on_progress, on_plan=lambda plan: replacement.draft(plan.write), **options)
+        _tell_notes(case, result, options)
+        if result.cost is None:
+            click.echo(f"Status          {result.status}: there is no plan, and nothing was written")
+            click.get_current_context().exit(1)
         if result.plan:
             replacement.finish(result.plan.write, complete=result.status not in ("time_limit", "interrupted"))
         else:
@@ -71,6 +63,18 @@ def command(source: Path, out: Path, report: str | None, **options: Any) -> None
 
         write_report(case, result.plan, page)
         click.echo(f"{'Report':<16}{page}")
+
+
+def _tell_notes(case: cases.Case, result: Result, options: dict[str, Any]) -> None:
+    notes = list(result.notes)
+    if result.status == "infeasible":
+        from rollyard.replanning.conflict import why_no_plan
+
+        notes += filter(None, [why_no_plan(case, options["solver"], options["time_limit"])])
+    elif result.status not in ("optimal", "within_gap") and result.summary.get("cancelled") == len(case.trips) > 0:
+        notes.append("the search ended before it had a plan that runs any trip.")
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
 
 
 def report_path(report: str | None, out: Path) -> Path | None:

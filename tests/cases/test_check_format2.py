@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import cases
+from rollyard import solve
 from tests.cases.mutations import agreement
 from tests.cases.stored import STORED_2, copied, referee_accepts
 from tests.integration.railways import best_plan, tiny_railway
@@ -139,11 +140,12 @@ def unrolled(case, plan, periods):
     return whole, cases.Plan(trains, plan.start, tuple(moves), next=turns, empties=empties, visits=visits)
 
 
-def test_rotations_can_be_run_period_after_period():
+@pytest.mark.parametrize("planner", [best_plan, lambda case: solve(case, gap=0).plan], ids=["brute force", "solve"])
+def test_rotations_can_be_run_period_after_period(planner):
     several_days = 0
     for seed in range(8):
         case = tiny_railway(seed, ["repeat", "workshop", "turns", *["two_ended"] * (seed % 2)])
-        plan = best_plan(case)
+        plan = planner(case)
         duties = cases.rotations(case, plan)
         several_days += any(duty.day > 1 and duty.trips for duty in duties)
         whole, unrolled_plan = unrolled(case, plan, 9)
