@@ -1,7 +1,8 @@
 """What every method keeps for one independent part of a case."""
 
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -24,6 +25,7 @@ Lane = Iterator[None]
 
 # Legs.
 SMALL = 30
+WAIT_SECONDS = 0.02
 # The share of what `optimal` allows that the search uses up. The rest is a margin for the engines' rounding.
 TOLERANCE_USED = 0.4
 
@@ -41,6 +43,13 @@ class Options:
     # An earlier plan to begin from.
     start: Plan | None = None
     depots: DepotSolvers = field(default_factory=DepotSolvers)
+
+
+def wait_for(is_so: Callable[[], bool]) -> Lane:
+    """Until another lane has made it so."""
+    while not is_so():
+        time.sleep(WAIT_SECONDS)
+        yield
 
 
 class Part:
@@ -77,7 +86,7 @@ class Part:
         raise NotImplementedError
 
     def side_steps(self, budget: Budget) -> Lane:
-        """What a spare core can do for the part once it is planned."""
+        """What a spare core can do for the part."""
         yield from ()
 
     @cached_property
