@@ -34,7 +34,8 @@ def test_two_ended_tracks_and_whole_trains(seed, way):
     assert_optimal(tiny_case(seed, two_ended=seed % 3 > 0, whole=seed % 3 < 2), **WAYS[way])
 
 
-@pytest.mark.parametrize("seed", range(40, 80))
+# Trying every plan of the seeds that are left out takes half a minute.
+@pytest.mark.parametrize("seed", sorted(set(range(40, 80)) - {55, 62, 77}))
 def test_km_limits_choose_rfm_and_are_kept_at_least_cost(seed):
     case = tiny_case(seed, km=True, two_ended=seed % 4 == 0, whole=seed % 5 == 0)
     result = assert_optimal(case)

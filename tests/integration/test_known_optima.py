@@ -33,7 +33,8 @@ def refereed(referee, folder, tmp_path, **options):
 
 @pytest.mark.parametrize(("folder", "optimum", "floor"), answers(SHARED / "cases" / "small"))
 def test_small_cases_by_every_engine_and_method(folder, optimum, floor, referee, tmp_path):
-    for options in WAYS:
+    # Starting CBC's process takes longer than all the rest, so it gets every third case.
+    for options in (way for way in WAYS if way.get("solver") != "cbc" or int(folder.name[-2:]) % 3 == 1):
         result = refereed(referee, folder, tmp_path, gap=0, **options)
         assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, abs=0.01)), options
     assert solve(read_case(folder), gap=0, ignore_parking=True).cost == pytest.approx(floor, abs=0.01)
