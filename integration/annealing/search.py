@@ -19,9 +19,9 @@ from tusp.depot import Parking, Place
 SHAKE, LEAST, MOST = 0.05, 0.3, 20.0
 # A wasteful start breaks no rule, and its weight stops at so many leg costs.
 WASTE = 2.0
-# What a sweep multiplies a weight by, if its rule is broken and if it is not. A shortage wanders from depot to depot,
-# so the least weight of all shortages rises too while there is any.
-RISE, SINK, COMMON_RISE = 1.03, 0.995, 1.004
+# What a sweep multiplies a weight by, if its rule is broken and if it is not. Faults and shortages wander from place to
+# place, so the least weight of all faults, and that of all shortages, rise too while there is any.
+RISE, SINK, COMMON_RISE = 1.03, 0.995, (1.008, 1.005)
 
 
 class Annealing:
@@ -45,7 +45,7 @@ class Annealing:
         )
         self._state, self._trial, scale = self._blank_state(), self._blank_state(), network.leg_scale
         sizes = len(self._state.failed), self._state.surplus.shape, len(self._prices.unit), 1
-        self._least_short, self._most = LEAST * scale, MOST * scale
+        self._least, self._most = np.full(2, LEAST * scale), MOST * scale
         self._weights = Weights(*(np.full(size, LEAST * scale) for size in sizes))
         self._liked = scale * shares[np.searchsorted(changes.number, self._changes.number)]
 
@@ -86,10 +86,9 @@ class Annealing:
             (state.waiting > prices.platforms).any(keepdims=True),
         )
         wasteful = (state.failed == WASTEFUL) & (too_many.any() | (self._weights.fault < WASTE * scale))
-        self._least_short = np.clip(
-            self._least_short * (COMMON_RISE if short.any() else SINK), LEAST * scale, MOST * scale
-        )
-        least = LEAST * scale, self._least_short, LEAST * scale, LEAST * scale
+        self._least *= np.where([failed.any() or too_many.any(), short.any()], COMMON_RISE, SINK)
+        self._least = self._least.clip(LEAST * scale, MOST * scale)
+        least = *self._least, self._least[0], self._least[0]
         for weight, lowest, is_broken in zip(self._weights, least, (failed | wasteful, short, too_many, crowded)):
             weight[...] = np.clip(weight * np.where(is_broken, RISE, SINK), lowest, self._most)
         np.minimum(self._weights.short, self.network.case.settings.cost_target, out=self._weights.short)

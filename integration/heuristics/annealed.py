@@ -16,7 +16,7 @@ from rsp.network.connections import NONE
 from rsp.network.stops import Shape
 
 # Changes per leg that a train's day is made of.
-OFFERED = 80
+OFFERED = 70
 # A cycle cools from HOT to COLD leg costs. The first has so many sweeps, and each later one more.
 HOT, COLD = 0.05, 0.004
 FIRST_SWEEPS, GROWTH = 400, 1.6
@@ -76,8 +76,11 @@ def _offered(part: Part, root: Root) -> Vector:
     own = np.flatnonzero((taken | ~graph.is_link)[changes.connection])
     connections = changes.connection[own]
     before, after = graph.before[connections], graph.after[connections]
-    # Ends, links and starts are ranked apart, so that each keeps a choice of compositions.
-    groups = np.where(after == NONE, 3 * before, 3 * after + 1 + (before == NONE))
+    # Ends, links and starts are ranked apart, so that each keeps a choice of compositions. So are trains of one type,
+    # which park most easily, and would be crowded out by the many orders of mixed ones.
+    mixed = (part.network.compositions.counts > 0).sum(axis=1) > 1
+    groups = 2 * np.where(after == NONE, 3 * before, 3 * after + 1 + (before == NONE))
+    groups += mixed[changes.arriving[own]] | mixed[changes.leaving[own]]
     best = lowest(groups, root.promise[own], np.where((before == NONE) | (after == NONE), OFFERED // 2, OFFERED))
     offered = np.zeros(len(changes), dtype=bool)
     offered[own[best | (root.shares[own] > 1e-6)]] = offered[: len(graph.legs)] = True

@@ -69,6 +69,7 @@ class Portfolio:
         for attempt in count(1):
             yield from wait_for(lambda: self.part.planned or self.anneals)
             yield from self.better_plans(attempt)
+            yield
 
     def _dive_safely(self) -> None:
         """Only once, and only if there is no plan."""

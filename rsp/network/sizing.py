@@ -25,7 +25,9 @@ def planning_network(graph: Graph, keep_sides: bool, packed: bool, whole: bool) 
     """The fullest network that fits, and whether it leaves any train out. With `whole`, it may not."""
     case, network = graph.case, None
     every = count_trains(case, Orders.EVERY, MOST_TRAINS)
-    for orders in (Orders.EVERY,) if whole else (Orders.EVERY, Orders.TWO_BLOCKS, Orders.ONE_TYPE):
+    # Mixed trains that must stay whole in the depots are hard to park, and save little.
+    fewer = [Orders.TWO_BLOCKS] * (not case.settings.whole_trains) + [Orders.ONE_TYPE]
+    for orders in [Orders.EVERY] if whole else [Orders.EVERY, *fewer]:
         if count_trains(case, orders, MOST_TRAINS) < MOST_TRAINS:
             network = Network(graph, orders, keep_sides, packed)
             if _fits(network):
