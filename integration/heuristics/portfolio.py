@@ -16,7 +16,10 @@ IDLE_NEIGHBOURHOODS = 12
 
 
 class Portfolio:
-    """`anneals` says that the plans have to come from annealing, because no dive gave one."""
+    """`anneals` says that the plans have to come from annealing, because no dive gave one.
+
+    `has_turns` says that the turns are chosen, or need not be.
+    """
 
     def __init__(self, part: Part, root: Root, budget: Budget) -> None:
         self.part, self.root, self.budget = part, root, budget
@@ -24,7 +27,7 @@ class Portfolio:
         self.anneals = False
         self._may_anneal = not part.has_limits and can_anneal(part)
         self._whole_trains = part.network.case.settings.whole_trains
-        self._has_turns = not root.is_smoothed
+        self.has_turns = not root.is_smoothed
         # `next` is atomic, so that no two cores take the same number or the same job.
         self._seeds, self._dives, self._safe_dives = count(), count(), iter([True])
 
@@ -37,7 +40,7 @@ class Portfolio:
         """By a dive, or else by annealing. Whole trains of several types hardly ever park by rounding."""
         part, may_anneal = self.part, self._may_anneal and self.is_large
         yield from choose_turns(part, self.root, self.budget)
-        self._has_turns, self.anneals = True, may_anneal and self._whole_trains
+        self.has_turns, self.anneals = True, may_anneal and self._whole_trains
         if not (self.anneals and len(part.graph.lengths) > 1):
             dived = dive_for_plan(part, self.root, self.budget, self._may_anneal, next(self._dives))
             self.anneals &= not dived
@@ -63,7 +66,6 @@ class Portfolio:
 
     def on_a_spare_core(self) -> Lane:
         """Where the first dive takes long, the safe one runs beside it. Then better plans, for as long as it is let."""
-        yield from wait_for(lambda: self._has_turns)
         if self.root.is_smoothed and not self._whole_trains:
             self._dive_safely()
         for attempt in count(1):

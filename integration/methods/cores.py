@@ -53,7 +53,8 @@ class CoreSearch(Part):
     def side_steps(self, budget: Budget) -> Lane:
         """A better bound, and then better plans."""
         if self._may_round and not self.is_small:
-            yield from wait_for(lambda: self._heuristics is not None)
+            # Choosing the turns holds Python's lock for much of its time, as cooling does.
+            yield from wait_for(lambda: self._heuristics is not None and self._heuristics.has_turns)
             assert self._heuristics
             yield from self._better_bound(budget)
             yield from self._heuristics.on_a_spare_core()
