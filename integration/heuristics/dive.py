@@ -15,14 +15,14 @@ from rsp.network.connections import NONE
 WHOLE = 1e-6
 # The relaxations are solved to within this gap, or until a round of pricing gains less than so many leg costs.
 GAP, GAIN = 1e-3, 0.3
-# A rise of so many leg costs sends the relaxation for new changes.
-JUMP = 0.25
 # The most that a surcharge grows, at one leg and at all.
 MOST_WEIGHT = 64
 
 
 class Style(NamedTuple):
     """`surcharge` is in leg costs, and `batch` is the share of the trains in doubt that one round settles.
+
+    A rise of `jump` leg costs sends the relaxation for new changes.
 
     After `free_rounds` of one question, the legs that are not in doubt are held to their answers too, more each round.
     Otherwise a fraction can wander from train to train for hundreds of rounds.
@@ -32,6 +32,7 @@ class Style(NamedTuple):
     surcharge: float
     batch: float
     free_rounds: int
+    jump: float = 0.25
 
     @property
     def is_broad(self) -> bool:
@@ -45,6 +46,8 @@ BROAD = Style(("types", "connection", "numbers", "order"), 1.0, 0.2, 15)
 """Suits a large relaxation that is fractional nearly everywhere."""
 HASTY = Style(("connection", "types", "numbers", "order"), 6.0, 0.25, 4)
 """Dearer, but surer to end where depots are full: numbers of units give way to settled connections."""
+RASH = Style(("types", "numbers", "order"), 30.0, 0.5, 0, 10.0)
+"""For a relaxation whose every round of pricing takes seconds."""
 LOCKING_ROUNDS = 10
 # Of the trains in doubt beyond so many, a round settles most.
 MANY_TRAINS = 120
@@ -107,9 +110,9 @@ def dive(
     choices = _choices(flow, style)
     relaxation.surcharge(nudges, drop=False)
     for _ in range(rounds):
-        if not relaxation.solve(separator.budget, GAP, priced_at + JUMP * scale, GAIN * scale):
+        if not relaxation.solve(separator.budget, GAP, priced_at + style.jump * scale, GAIN * scale):
             return
-        if not priced_at <= relaxation.objective <= priced_at + JUMP * scale:
+        if not priced_at <= relaxation.objective <= priced_at + style.jump * scale:
             priced_at = relaxation.objective
         point = relaxation.values
         if separator.part.planned and flow.model.objective(point) > separator.part.cost:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from integration.heuristics.dive import BROAD, FINE, HASTY, dive
+from integration.heuristics.dive import BROAD, FINE, HASTY, RASH, dive
 from integration.heuristics.homes import add_homes
 from integration.heuristics.restricting import RestrictingSeparator
 from integration.heuristics.ties import nudges
@@ -21,7 +21,7 @@ from rsp.network.own_types import nearly_spent_types
 # Changes per leg that a first dive may use, with and without turns to choose, and those that it begins with.
 OFFERED, OFFERED_IN_CHAINS, FIRST_HELD = 8, 10, 6
 # The same for a safe dive, and the share of their km that it lets nearly spent units use.
-OFFERED_SAFELY, KM_USED = 60, 0.6
+OFFERED_SAFELY, OFFERED_IF_HUGE, KM_USED = 60, 3, 0.6
 # Where annealing can take over, the dive gets only so many rounds and failures to park.
 ROUNDS, BANS = 200, 5
 
@@ -67,17 +67,24 @@ def dive_safely(part: Part, root: Root, budget: Budget) -> None:
     promise = root.promise if root.rank is None else root.rank
     links = np.flatnonzero(graph.is_link & (np.bincount(whole.changes.connection, root.shares, len(graph.way)) > 0.5))
     parting = ~graph.is_link & (np.isin(graph.before, graph.before[links]) | np.isin(graph.after, graph.after[links]))
-    best = _best(Detours(whole), np.where(parting[whole.changes.connection], BARRED, promise), OFFERED_SAFELY)
+    # Where the size alone called for smoothing, it is the size that holds the first dive up.
+    is_huge = root.is_smoothed and not graph.is_link.any()
+    offered = OFFERED_IF_HUGE if is_huge else OFFERED_SAFELY
+    best = _best(Detours(whole), np.where(parting[whole.changes.connection], BARRED, promise), offered)
     flow = FlowModel(part.network, whole.changes[best])
     for kind in nearly_spent_types(part.network.case):
         km = on_legs(part.network, flow.changes, graph.km, part.network.compositions.counts[:, kind])
         left = sum(unit.km_left or 0 for unit in graph.case.units if graph.type_number[unit.type] == kind)
         flow.model.add_row(np.flatnonzero(km), km[km > 0], upper=KM_USED * left)
-    if not part.network.case.settings.whole_trains:
+    if not part.network.case.settings.whole_trains and not is_huge:
         add_homes(flow, part.checks, root.shares[best])
     relaxation = SiftedRelaxation(flow, most_promising(flow, promise[best], FIRST_HELD))
     dive(
-        RestrictingSeparator(part, flow, budget), relaxation, nudges(flow, root.bound, 0) * root.is_tied, HASTY, ROUNDS
+        RestrictingSeparator(part, flow, budget),
+        relaxation,
+        nudges(flow, root.bound, 0) * root.is_tied,
+        RASH if is_huge else HASTY,
+        ROUNDS,
     )
 
 

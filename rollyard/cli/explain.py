@@ -19,7 +19,7 @@ from rollyard.report import write_report
 from rollyard.report.page import check_page
 
 if TYPE_CHECKING:
-    from rollyard.explanation.records import Explanation
+    from rollyard.explanation.words import Explanation
 
 WIDTH = 100
 

@@ -16,10 +16,11 @@ from milp import Budget
 from rollyard.explanation.failure import failure_at
 from rollyard.explanation.maintenance import limits_in_force, maintenance_cost
 from rollyard.explanation.questions import answer, require_known
-from rollyard.explanation.records import Amount, Change, Explanation, Failure
+from rollyard.explanation.records import Amount, Change, Failure
 from rollyard.explanation.remedies import with_free_start, with_one_more_track
 from rollyard.explanation.ties import nearest_trains_first
 from rollyard.explanation.trials import Solver, Subject
+from rollyard.explanation.words import Explanation
 from rsp.network.parts import independent_parts
 
 # Of the time that is then left.

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cases import Case
 from cases.model.prices import denoised, negligible
 from cases.model.words import amount
-from integration.result import Result
 
 
 class Paragraph(NamedTuple):
@@ -98,42 +96,3 @@ class Change:
     trips: tuple[str, ...]
     trains_first: tuple[str, ...]
     ours: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """`result` is the solve with parking. If it has no plan, there are no costs and nothing else was asked.
-
-    `undecided` names the depots whose check ran out of time. `fewest_changes` says that no trains-first plan that is
-    as cheap differs from ours on fewer trips. `given_cost` is that of the plan that was given, if any.
-    `maintenance` is what the limits add to the cost. `answers` are the paragraphs on that, or on the one trip or unit
-    that was asked about; then there are no other figures.
-    """
-
-    case: Case
-    result: Result
-    without_order: Amount | None = None
-    with_order: Amount | None = None
-    failures: tuple[Failure, ...] = ()
-    undecided: tuple[str, ...] = ()
-    changes: tuple[Change, ...] = ()
-    fewest_changes: bool = False
-    given_cost: float | None = None
-    given_invalid: bool = False
-    interrupted: bool = False
-    maintenance: Amount | None = None
-    answers: tuple[Paragraph, ...] = ()
-
-    @property
-    def price(self) -> Amount | None:
-        """What track order costs."""
-        return self.with_order.above(self.without_order) if self.with_order and self.without_order else None
-
-    def paragraphs(self) -> list[Paragraph]:
-        """All of it in sentences."""
-        from rollyard.explanation.words import paragraphs
-
-        return list(paragraphs(self))
-
-    def __str__(self) -> str:
-        return "\n\n".join("\n  - ".join([lead, *points]) for lead, points in self.paragraphs())

@@ -1,15 +1,54 @@
-"""An explanation in plain sentences. Each says no more than was proved."""
+"""An explanation, and its plain sentences. Each says no more than was proved."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
 from cases import Case, Trip
 from cases.model.prices import negligible
 from cases.model.times import format_time
 from cases.model.words import amount, counted
-from rollyard.explanation.records import Amount, Blocker, Change, Explanation, Failure, Paragraph
+from integration.result import Result
+from rollyard.explanation.records import Amount, Blocker, Change, Failure, Paragraph
 
 MOST_CHANGES = 40
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`result` is the solve with parking. If it has no plan, there are no costs and nothing else was asked.
+
+    `undecided` names the depots whose check ran out of time. `fewest_changes` says that no trains-first plan that is
+    as cheap differs from ours on fewer trips. `given_cost` is that of the plan that was given, if any.
+    `maintenance` is what the limits add to the cost. `answers` are the paragraphs on that, or on the one trip or unit
+    that was asked about; then there are no other figures.
+    """
+
+    case: Case
+    result: Result
+    without_order: Amount | None = None
+    with_order: Amount | None = None
+    failures: tuple[Failure, ...] = ()
+    undecided: tuple[str, ...] = ()
+    changes: tuple[Change, ...] = ()
+    fewest_changes: bool = False
+    given_cost: float | None = None
+    given_invalid: bool = False
+    interrupted: bool = False
+    maintenance: Amount | None = None
+    answers: tuple[Paragraph, ...] = ()
+
+    @property
+    def price(self) -> Amount | None:
+        """What track order costs."""
+        return self.with_order.above(self.without_order) if self.with_order and self.without_order else None
+
+    def paragraphs(self) -> list[Paragraph]:
+        """All of it in sentences."""
+        return list(paragraphs(self))
+
+    def __str__(self) -> str:
+        return "\n\n".join("\n  - ".join([lead, *points]) for lead, points in self.paragraphs())
 
 
 def paragraphs(found: Explanation) -> Iterator[Paragraph]:

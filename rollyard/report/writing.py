@@ -14,7 +14,7 @@ from rollyard.report.page import write_page
 from rollyard.report.yards import as_moves
 
 if TYPE_CHECKING:
-    from rollyard.explanation.records import Explanation
+    from rollyard.explanation.words import Explanation
 
 
 @checked
