@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # With more changes than these, on turns and transfers or in all,
 # the smoothed relaxation is quicker than the simplex method.
-MANY_LINKS, MANY_CHANGES = 5000, 80_000
+MANY_LINKS, MANY_CHANGES = 5000, 70_000
 # Changes per leg without any detour, above which the costs leave most choices equal.
 MANY_TIES = 4.5
 # The temperatures for a first plan and for a good bound, as shares of the cost per leg. A bound is then within about
