@@ -22,6 +22,8 @@ from rsp.network.own_types import nearly_spent_types
 OFFERED, OFFERED_IN_CHAINS, FIRST_HELD = 8, 10, 6
 # The same for a safe dive, and the share of their km that it lets nearly spent units use.
 OFFERED_SAFELY, OFFERED_IF_HUGE, KM_USED = 60, 3, 0.6
+# With more legs, turns or not, the safe dive is a rash one.
+HUGE_LEGS = 2500
 # Where annealing can take over, the dive gets only so many rounds and failures to park.
 ROUNDS, BANS = 200, 5
 
@@ -67,8 +69,8 @@ def dive_safely(part: Part, root: Root, budget: Budget) -> None:
     promise = root.promise if root.rank is None else root.rank
     links = np.flatnonzero(graph.is_link & (np.bincount(whole.changes.connection, root.shares, len(graph.way)) > 0.5))
     parting = ~graph.is_link & (np.isin(graph.before, graph.before[links]) | np.isin(graph.after, graph.after[links]))
-    # Where the size alone called for smoothing, it is the size that holds the first dive up.
-    is_huge = root.is_smoothed and not graph.is_link.any()
+    # Where it is the size that holds the first dive up, this one is small and quick instead.
+    is_huge = root.is_smoothed and (not graph.is_link.any() or len(graph.legs) > HUGE_LEGS)
     offered = OFFERED_IF_HUGE if is_huge else OFFERED_SAFELY
     best = _best(Detours(whole), np.where(parting[whole.changes.connection], BARRED, promise), offered)
     flow = FlowModel(part.network, whole.changes[best])

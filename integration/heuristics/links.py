@@ -6,8 +6,8 @@ from milp import Budget, Vector
 from rsp.flow.smoothed import SmoothedRelaxation
 from rsp.network.connections import NONE, Way
 
-# Each round settles the legs whose likeliest way on has this share, and so many of the others.
-SURE, QUOTA = 0.98, 0.12
+# Each round settles the legs whose likeliest way on has this share, and so many of the others: more above 1,000 legs.
+SURE, QUOTA, MOST_QUOTA = 0.98, 0.12, 0.5
 LEAST_PER_ROUND = 3
 NEWTON_STEPS, DECREMENT = 6, 0.01
 
@@ -18,12 +18,12 @@ def choose_links(relaxation: SmoothedRelaxation, budget: Budget) -> Vector:
     legs, links = len(graph.legs), np.flatnonzero(graph.is_link)
     before, after = graph.before[links], graph.after[links]
     possible, chosen = np.ones(len(links), dtype=bool), np.zeros(len(links), dtype=bool)
-    relaxation.exact = True
+    relaxation.exact, quota = True, min(MOST_QUOTA, QUOTA * max(1, legs / 1000))
     while (possible & ~chosen).any():
         shares = np.bincount(flow.changes.connection, relaxation.shares, len(graph.connections))[links]
         ends, best, certainty = _likeliest(before, np.where(possible & ~chosen, shares, -1), legs)
         doubtful = int((certainty < SURE).sum())
-        count = len(ends) if budget.spent else len(ends) - doubtful + max(LEAST_PER_ROUND, int(QUOTA * doubtful))
+        count = len(ends) if budget.spent else len(ends) - doubtful + max(LEAST_PER_ROUND, int(quota * doubtful))
         settled = np.argsort(-certainty, kind="stable")[:count]
         picks = best[settled][best[settled] != NONE]
         picks = picks[np.unique(after[picks], return_index=True)[1]]

@@ -16,9 +16,9 @@ from rsp.network.sizing import counting_network
 if TYPE_CHECKING:
     from rsp.flow.smoothed import SmoothedRelaxation
 
-# With more changes than these, on turns and transfers or in all,
+# With more changes than these, on turns and transfers or both in all and per leg,
 # the smoothed relaxation is quicker than the simplex method.
-MANY_LINKS, MANY_CHANGES = 5000, 70_000
+MANY_LINKS, MANY_CHANGES, MANY_PER_LEG = 5000, 70_000, 60
 # Changes per leg without any detour, above which the costs leave most choices equal.
 MANY_TIES = 4.5
 # The temperatures for a first plan and for a good bound, as shares of the cost per leg. A bound is then within about
@@ -90,7 +90,8 @@ def counted_bound(part: Part, budget: Budget) -> float:
 
 
 def _smoothed(flow: FlowModel) -> "SmoothedRelaxation | None":
-    if flow.graph.is_link[flow.changes.connection].sum() <= MANY_LINKS and len(flow.changes) <= MANY_CHANGES:
+    is_wide = len(flow.changes) > max(MANY_CHANGES, MANY_PER_LEG * len(flow.graph.legs))
+    if flow.graph.is_link[flow.changes.connection].sum() <= MANY_LINKS and not is_wide:
         return None
     from rsp.flow.smoothed import SmoothedRelaxation
 
