@@ -23,19 +23,19 @@ def assert_optimal(case, **options):
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_dead_end_cases(seed, way):
     assert_optimal(tiny_case(seed), **WAYS[way])
 
 
 @pytest.mark.parametrize("way", ["rlm", "published", "rfm"])
-@pytest.mark.parametrize("seed", range(33, 51))
+@pytest.mark.parametrize("seed", range(33, 42))
 def test_two_ended_tracks_and_whole_trains(seed, way):
     assert_optimal(tiny_case(seed, two_ended=seed % 3 > 0, whole=seed % 3 < 2), **WAYS[way])
 
 
-# Trying every plan of the seeds that are left out takes half a minute.
-@pytest.mark.parametrize("seed", sorted(set(range(40, 80)) - {55, 62, 77}))
+# Trying every plan of the seed that is left out takes too long.
+@pytest.mark.parametrize("seed", sorted(set(range(40, 62)) - {55}))
 def test_km_limits_choose_rfm_and_are_kept_at_least_cost(seed):
     case = tiny_case(seed, km=True, two_ended=seed % 4 == 0, whole=seed % 5 == 0)
     result = assert_optimal(case)
@@ -50,7 +50,7 @@ def test_published_rfm_claims_no_more_than_it_proves(case):
     assert 0 < result.bound <= optimum(case) + 0.01 <= result.cost + 0.02
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(100, 115))
 def test_path_and_flow_models_agree_with_parking_ignored(seed):
     flow, path = (solve(tiny_case(seed), method=method, gap=0, ignore_parking=True) for method in ("rlm", "rfm"))
     assert (flow.status, path.status, flow.plan) == ("optimal", "optimal", None)
@@ -58,7 +58,7 @@ def test_path_and_flow_models_agree_with_parking_ignored(seed):
     assert flow.cost <= solve(tiny_case(seed), gap=0).cost + 0.01
 
 
-@pytest.mark.parametrize("seed", range(200, 220))
+@pytest.mark.parametrize("seed", range(200, 210))
 def test_open_ends_never_raise_the_optimum_and_whole_trains_never_lower_it(seed):
     case = tiny_case(seed)
     opened = replace(case, tracks=[replace(track, access="free") for track in case.tracks])

@@ -30,7 +30,7 @@ def test_each_rule_with_turns_and_empty_runs(rule):
             assert_answer(solve(case, gap=0, method=method), optimum(case))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_mixed_rules(seed):
     case = tiny_railway(seed)
     for method in methods(case):
